@@ -1,0 +1,21 @@
+/* Physical memory, as the boot loader found it. The kernel sees all of it at one place. */
+#pragma once
+
+#include "lib/types.h"
+
+extern char *physical_memory; /* where physical address 0 appears */
+
+static inline void *memory_at(pfn_t frame)
+{
+    return physical_memory + ((paddr_t)frame << PAGE_SHIFT);
+}
+
+/* One more than the highest frame of RAM. */
+pfn_t memory_frame_limit(void);
+
+/* Sets aside zeroed memory for good, physically contiguous and within `physical_memory`. It is
+ * aligned to a page if it is a page or more. Only until the VM claims the rest. */
+void *memory_set_aside(size_t size);
+
+/* Hands over the next run of frames that nothing uses, lowest first; false when none is left. */
+bool memory_claim(pfn_t *first, pfn_t *count);

@@ -1,0 +1,68 @@
+/* The one door from the machine-independent VM to the hardware.
+ *
+ * Pages are mapped in a segment, not in a process, so one mapping serves every process that uses
+ * the segment. The hardware may forget a mapping at any time, which costs a fault, but it never
+ * forgets that a frame was referenced or modified. Nothing here sleeps or allocates. */
+#pragma once
+
+#include "lib/list.h"
+#include "lib/types.h"
+
+/* The segments of one address space may meet only on a multiple of this many pages. */
+#define MMU_BOUNDARY 16U
+
+/* Protections and kinds of access. The values are those of mmap's PROT_ flags. */
+#define MMU_READ 1U
+#define MMU_WRITE 2U
+#define MMU_EXECUTE 4U
+
+#define MMU_REFERENCED 1U
+#define MMU_MODIFIED 2U
+
+#define MMU_SPACE_SEGMENTS 3
+
+/* The hardware's part of a segment. Private to arch/. */
+struct mmu_segment {
+    struct list groups;
+    unsigned id;
+};
+
+/* The hardware's part of an address space. */
+struct mmu_space {
+    struct mmu_segment *segments[MMU_SPACE_SEGMENTS]; /* NULL where there is none */
+    int id;                                           /* for traces */
+    struct context *context;                          /* private to arch/ */
+};
+
+/* Chooses a geometry by name and sets its memory aside. False for an unknown name. */
+bool mmu_init(const char *geometry);
+
+/* How many pages an address space has. */
+vpn_t mmu_space_pages(void);
+
+void mmu_segment_init(struct mmu_segment *segment, unsigned id);
+
+/* Forgets every mapping of a segment. */
+void mmu_segment_clear(struct mmu_segment *segment);
+
+/* Makes `space` the one that user addresses refer to. Cheap when it already is. */
+void mmu_activate(struct mmu_space *space);
+
+/* Lets go of whatever the hardware holds for `space`: before it ends or its segments change. */
+void mmu_deactivate(struct mmu_space *space);
+
+/* Maps a page, or changes its mapping. `protection` is not 0. */
+void mmu_map(struct mmu_segment *segment, vpn_t page, pfn_t frame, unsigned protection);
+void mmu_unmap(struct mmu_segment *segment, vpn_t page);
+bool mmu_is_mapped(struct mmu_segment *segment, vpn_t page);
+
+/* Makes every page that the segment has mapped read-only. */
+void mmu_write_protect(struct mmu_segment *segment);
+
+/* Returns and clears those of the `wanted` bits (MMU_REFERENCED, MMU_MODIFIED) that `frame` has
+ * earned as this page of this segment, or through any mapping that has since gone. */
+unsigned mmu_take_bits(struct mmu_segment *segment, vpn_t page, pfn_t frame, unsigned wanted);
+
+/* Answers a trap at `address` in the active space from mappings that already exist. False if none
+ * allows the access: then it is a page fault. */
+bool mmu_refill(vaddr_t address, unsigned access);

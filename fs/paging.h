@@ -1,0 +1,64 @@
+/* What the VM asks of the file system, and all that a host test has to stand in for. */
+#pragma once
+
+#include "lib/types.h"
+
+struct file; /* an open file on the server */
+
+/* The token that names one version of one file. */
+struct file_version {
+    uint64_t inode, size;
+    nanos_t modified, changed;
+};
+
+/* Reference counting. Neither waits for the server. */
+struct file *file_get(struct file *file);
+void file_put(struct file *file);
+
+/* Equal for all open files that are the same file. Asks nothing of the server. */
+uint64_t file_inode(const struct file *file);
+
+/* These wait for the server, through an outage too, unless the thread is killed (-EINTR). A read
+ * is short only at the end of the file, a write only before an error. Buffers are the kernel's. */
+int file_version(struct file *file, struct file_version *version);
+long file_read(struct file *file, void *buffer, size_t size, uint64_t offset);
+long file_write(struct file *file, const void *buffer, size_t size, uint64_t offset);
+int file_truncate(struct file *file, uint64_t size);
+
+/* False from the moment an outage is noticed until recovery. */
+bool server_is_up(void);
+
+/* Sets aside the memory for a swap file that may never be made; NULL if there is none. */
+struct file *swap_file_reserve(void);
+
+/* Makes it, as `name` in this machine's folder under /swap. Waits, but allocates nothing. After
+ * an error it may be tried again. */
+int swap_file_create(struct file *file, const char *name);
+
+/* Removes a swap file that was made, and waits for that. file_put still has to follow. */
+void swap_file_remove(struct file *file);
+
+#define TRANSFER_PAGES 15 /* what fits a 64 KiB message */
+
+/* A read or write of consecutive pages of a file that nobody has to wait for. */
+struct transfer {
+    struct file *file; /* the caller keeps it open until `done` */
+    uint64_t offset;
+    size_t size;
+    void *pages[TRANSFER_PAGES];
+    bool unchanged; /* a read fails with -ESTALE if the file is not the version that was opened */
+    nanos_t started;
+
+    /* Called once, by another thread that holds no lock, with the bytes moved or a negative errno.
+     * It must not sleep for long. An outage delays it; it does not make it fail. The transfer is
+     * free again as soon as it returns. */
+    void (*done)(struct transfer *transfer, long result);
+};
+
+/* Takes one of the transfers set aside at boot, zeroed; NULL while all for that direction are in
+ * use. Neither this nor transfer_start sleeps or allocates. */
+struct transfer *transfer_take(bool write);
+
+/* Queues a transfer. Those started before the thread next sleeps or leaves the kernel travel
+ * together, in order. A page that changes meanwhile may be written with either contents. */
+void transfer_start(struct transfer *transfer);

@@ -1,0 +1,21 @@
+/* The kernel heap, after 4.3BSD's: powers of two up to half a page, whole pages above. Its frames
+ * come from the VM, and go back when they are empty. */
+#pragma once
+
+#include "lib/types.h"
+
+/* Where frames come from. `take` may sleep until a page is cleaned, and returns false when the
+ * kernel may have no more or the thread is killed. The heap holds no lock when it calls either. */
+struct heap_source {
+    bool (*take)(pfn_t *frame);
+    void (*give)(pfn_t frame);
+};
+
+/* Sets the heap's own tables aside, so it comes before vm_init; kmalloc works after that. */
+void heap_init(const struct heap_source *source);
+
+/* Returns zeroed memory, or NULL. May sleep, so the caller holds no lock that paging needs. */
+void *kmalloc(size_t size);
+
+/* Never sleeps. Accepts NULL. */
+void kfree(void *memory);

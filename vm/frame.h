@@ -1,0 +1,63 @@
+/* The core map: one entry for each frame of memory, in physical order.
+ *
+ * A pageable frame is either in the replacement policy's keeping (under Sprite's policy, on the
+ * allocate list) or locked for a stated reason. Everything here is guarded by vm_lock, and nothing
+ * sleeps. This is all that a policy may know of a frame, so that the simulator can stand in. */
+#pragma once
+
+#include "lib/list.h"
+#include "lib/types.h"
+
+/* Why a frame is out of the policy's keeping. */
+enum frame_lock {
+    FRAME_KERNEL = 1 << 0,  /* not pageable: the kernel heap's, or held back by --frames */
+    FRAME_FILLING = 1 << 1, /* just allocated; being zeroed, copied into or read from the server */
+    FRAME_DIRTY = 1 << 2,   /* on the dirty list */
+    FRAME_WRITING = 1 << 3, /* on its way to the server */
+    FRAME_COPYING = 1 << 4, /* about to be copied, so not to be chosen for its own copy */
+    FRAME_PINNED = 1 << 5,  /* mlock */
+};
+
+struct frame {
+    struct list link;  /* the policy's while `locks` is 0; the dirty list's while FRAME_DIRTY */
+    struct page *page; /* one of the page-table entries that hold it; NULL if it is unused */
+    uint8_t locks;
+    bool referenced, modified; /* gathered from the hardware; ask through the functions below */
+    bool hidden;               /* by frame_hide, until the next touch */
+    bool unwanted;             /* read ahead, and not touched yet */
+
+    /* The policy's own. The VM neither reads nor resets them. */
+    uint8_t policy_state;
+    uint64_t policy_word;
+};
+
+/* The pageable frames are among the first `core_map_size`; the rest of those are FRAME_KERNEL. */
+extern struct frame *core_map;
+extern unsigned core_map_size;
+
+extern uint64_t count_frames_total;  /* pageable now: the kernel heap takes some, and gives back */
+extern uint64_t count_frames_unused; /* pageable, and holding no page */
+extern uint64_t count_frames_dirty;  /* FRAME_DIRTY or FRAME_WRITING */
+extern uint64_t count_frames_examined; /* a policy adds each frame it looks at to choose one */
+
+/* Whether the page has been touched since the last call: reads and clears its referenced bit. */
+bool frame_take_referenced(struct frame *frame);
+
+/* Reads the referenced bit and leaves it. */
+bool frame_is_referenced(struct frame *frame);
+
+/* Whether the page has to be written before the frame can be reused. */
+bool frame_is_modified(struct frame *frame);
+
+/* Puts a modified frame on the dirty list. It leaves the policy (`remove`), stays mapped, and
+ * comes back (`insert`) once it has been written. */
+void frame_clean(struct frame *frame);
+
+/* Unmaps the page but leaves it in its frame: the next touch is a reclaim fault (`reclaim`). */
+void frame_hide(struct frame *frame);
+
+/* A name for the frame's page that is the same when the page comes back in another frame. */
+uint64_t frame_page_name(const struct frame *frame);
+
+/* The frame's number in traces. */
+pfn_t frame_number(const struct frame *frame);
