@@ -1,0 +1,46 @@
+/* What processes, exec and mmap need from the file half of sys/. */
+#pragma once
+
+#include "fs/paging.h"
+
+#define DESCRIPTOR_LIMIT 1024 /* for each process: RLIMIT_NOFILE can be lowered, not raised */
+#define PATH_SIZE 4096        /* the longest path, with its terminating zero */
+
+/* A process's descriptor table, working directory and umask. */
+struct files;
+
+/* Starts the terminal, and makes init's files: the root as working directory, and as descriptors
+ * 0, 1 and 2 the launcher's streams if it gave a command, or else the terminal. NULL if there is
+ * no memory. */
+struct files *files_create(void);
+
+/* For fork. NULL if there is no memory. Asks nothing of the server. */
+struct files *files_copy(struct files *parent);
+
+/* For exec and exit. Both may sleep, but neither waits out an outage. */
+void files_close_on_exec(struct files *files);
+void files_release(struct files *files);
+
+/* RLIMIT_NOFILE's soft value, which is at most DESCRIPTOR_LIMIT. */
+unsigned files_limit(const struct files *files);
+void files_set_limit(struct files *files, unsigned limit);
+
+/* What mmap may know of a descriptor. It is good until the calling process closes that. */
+struct mappable {
+    struct file *file; /* NULL for /dev/zero */
+    bool writable;
+    const char *name;
+};
+
+/* Returns 0, -EBADF, -EACCES (not open for reading) or -ENODEV. */
+int files_mappable(int descriptor, struct mappable *mappable);
+
+/* Opens a program for the current process. `directory` and `flags` are execveat's (AT_FDCWD and 0
+ * for execve), and `path` is in kernel memory. Gives -EACCES for anything but an executable regular
+ * file. The caller puts `*file`, and frees `*full_path`, which is absolute and free of links. */
+int files_open_program(int directory, const char *path, int flags, struct file **file,
+                       char **full_path);
+
+/* The terminal controls at most one session. To be called when a session's leader exits: if the
+ * terminal was that session's, it hangs up on the foreground group and becomes nobody's. */
+void terminal_end_session(int session);
