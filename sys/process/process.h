@@ -1,0 +1,110 @@
+/* A process: one thread, one address space, and its place in the family tree. */
+#pragma once
+
+#include "kernel/lock.h"
+#include "sys/signal/signal.h"
+#include "vm/vm.h"
+
+#define INIT_PID 1
+#define PID_LIMIT 32768
+#define PROCESS_NAME_SIZE 16
+
+/* Linux's resource limits. */
+enum resource {
+    RLIMIT_CPU,
+    RLIMIT_FSIZE,
+    RLIMIT_DATA,
+    RLIMIT_STACK,
+    RLIMIT_CORE,
+    RLIMIT_RSS,
+    RLIMIT_NPROC,
+    RLIMIT_NOFILE,
+    RLIMIT_MEMLOCK,
+    RLIMIT_AS,
+    RLIMIT_LOCKS,
+    RLIMIT_SIGPENDING,
+    RLIMIT_MSGQUEUE,
+    RLIMIT_NICE,
+    RLIMIT_RTPRIO,
+    RLIMIT_RTTIME,
+    RLIMIT_COUNT
+};
+
+#define RLIM_INFINITY UINT64_MAX
+#define DESCRIPTOR_LIMIT 4096 /* the most that RLIMIT_NOFILE may be */
+
+struct limit {
+    uint64_t soft, hard;
+};
+
+struct usage {
+    nanos_t user_time, system_time;
+    uint64_t minor_faults, major_faults;
+    uint64_t peak_resident; /* pages */
+};
+
+enum process_state {
+    PROCESS_ALIVE,
+    PROCESS_STOPPED,
+    PROCESS_ZOMBIE
+};
+
+struct process {
+    /* Fixed at creation. */
+    int pid;
+    nanos_t started;
+
+    /* Changed only by the process itself. */
+    struct thread *thread; /* NULL in a zombie, as the next three are */
+    struct space *space;
+    struct files *files; /* descriptors, working directory and umask */
+    char *program_path;  /* absolute, with no symbolic link in it */
+    char name[PROCESS_NAME_SIZE];
+    vaddr_t arguments, environment, environment_end; /* where exec put the strings */
+    struct limit limits[RLIMIT_COUNT];
+    int nice;
+
+    /* Guarded by process_lock. */
+    enum process_state state;
+    struct process *parent; /* NULL for init */
+    int group, session;
+    bool has_terminal; /* the machine's one terminal is its controlling terminal */
+    struct signals signals;
+    struct usage children_usage; /* of those that it has waited for */
+};
+
+extern struct lock process_lock;
+
+struct process *current_process(void);
+
+/* The process with this id, or the one with the lowest id above it; NULL if there is none. Zombies
+ * count. The caller holds process_lock, and lets go of the pointer when it lets go of that. */
+struct process *process_find(int pid);
+struct process *process_after(int pid);
+
+/* What a process has used so far, without its children. Does not sleep. */
+void process_usage(const struct process *process, struct usage *usage);
+
+/* Its state as `ps` shows it: R, S, D, T or Z. */
+char process_state_letter(const struct process *process);
+
+/* The session of a process group, or -ESRCH if it has no member. Takes process_lock. */
+int group_session(int group);
+
+/* Whether no member has a parent in another group of the same session. Takes process_lock. */
+bool group_is_orphaned(int group);
+
+/* Clears `has_terminal` throughout a session. Takes process_lock. */
+void session_lose_terminal(int session);
+
+/* How many processes there are, how many there have been, and the newest one's id. */
+unsigned process_count(void);
+extern uint64_t count_forks;
+int process_last_pid(void);
+
+/* The load averages over 1, 5 and 15 minutes, in units of 1 / LOAD_SCALE. */
+#define LOAD_SCALE 65536
+void load_averages(uint64_t loads[3]);
+
+/* Fills a kernel buffer, for getrandom and /dev/urandom. */
+void random_fill(void *buffer, size_t size);

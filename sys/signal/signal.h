@@ -1,0 +1,80 @@
+/* Signals: the numbers, what a process keeps of them, and how the kernel sends one. */
+#pragma once
+
+#include "lib/list.h"
+
+struct process;
+
+enum {
+    SIGHUP = 1,
+    SIGINT,
+    SIGQUIT,
+    SIGILL,
+    SIGTRAP,
+    SIGABRT,
+    SIGBUS,
+    SIGFPE,
+    SIGKILL,
+    SIGUSR1,
+    SIGSEGV,
+    SIGUSR2,
+    SIGPIPE,
+    SIGALRM,
+    SIGTERM,
+    SIGSTKFLT,
+    SIGCHLD,
+    SIGCONT,
+    SIGSTOP,
+    SIGTSTP,
+    SIGTTIN,
+    SIGTTOU,
+    SIGURG,
+    SIGXCPU,
+    SIGXFSZ,
+    SIGVTALRM,
+    SIGPROF,
+    SIGWINCH,
+    SIGIO,
+    SIGPWR,
+    SIGSYS,
+    SIGRTMIN,
+    SIGRTMAX = 64
+};
+
+typedef uint64_t signal_set_t;
+
+#define SIGNAL_BIT(number) ((signal_set_t)1 << ((number)-1))
+
+/* Guarded by process_lock, but for what only the process itself changes: `blocked` and below. */
+struct signals {
+    signal_set_t pending;
+    struct list queue; /* the siginfo of those that are pending, oldest first */
+    unsigned queued;
+
+    signal_set_t blocked;
+    signal_set_t ignored, caught; /* a summary of `actions` */
+    signal_set_t awaited;         /* by sigtimedwait */
+    struct signal_actions *actions;
+    signal_set_t saved_mask; /* while `mask_is_temporary` */
+    bool mask_is_temporary;
+    struct signal_stack {
+        vaddr_t base;
+        int flags;
+        size_t size;
+    } alternate;
+};
+
+/* Send a signal from the kernel. They take process_lock, and neither allocate nor wait for I/O. */
+void signal_send(struct process *process, int number);
+void signal_send_group(int group, int number);
+
+/* Whether the current process blocks or ignores a signal, as a terminal asks of SIGTTIN. */
+bool signal_is_refused(int number);
+
+/* Whether a signal waits to be delivered to the current process. */
+bool signal_is_pending(void);
+
+/* For ppoll and its like: blocks the user's set at `mask` in place of the usual one, until the call
+ * is over and the signal that interrupted it, if any, has been delivered. A `mask` of 0 changes
+ * nothing. Returns 0, -EFAULT or -EINVAL. */
+int signal_mask_during_call(vaddr_t mask, size_t size);

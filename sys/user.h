@@ -1,0 +1,22 @@
+/* Copies to and from the current process: the only code in the kernel that touches user memory.
+ *
+ * Any of them may fault, and so sleep for a page: the caller holds no lock that paging needs, nor
+ * process_lock. They return 0 or -EFAULT unless they say otherwise. */
+#pragma once
+
+#include "lib/types.h"
+
+int copy_from_user(void *to, vaddr_t from, size_t size);
+int copy_to_user(vaddr_t to, const void *from, size_t size);
+
+/* Copies a string and its terminator into `size` bytes. Returns its length, -EFAULT, or
+ * -ENAMETOOLONG if it does not end within them. */
+long copy_string_from_user(char *to, vaddr_t from, size_t size);
+
+/* A struct timespec or timeval, as nanoseconds. Reading gives -EINVAL for a malformed one, and
+ * cuts one that is too long to DURATION_MAX. */
+#define DURATION_MAX ((nanos_t)INT64_MAX)
+int timespec_from_user(nanos_t *to, vaddr_t from);
+int timeval_from_user(nanos_t *to, vaddr_t from);
+int timespec_to_user(vaddr_t to, nanos_t from);
+int timeval_to_user(vaddr_t to, nanos_t from);
