@@ -31,7 +31,6 @@ enum resource {
 };
 
 #define RLIM_INFINITY UINT64_MAX
-#define DESCRIPTOR_LIMIT 4096 /* the most that RLIMIT_NOFILE may be */
 
 struct limit {
     uint64_t soft, hard;
@@ -68,7 +67,6 @@ struct process {
     enum process_state state;
     struct process *parent; /* NULL for init */
     int group, session;
-    bool has_terminal; /* the machine's one terminal is its controlling terminal */
     struct signals signals;
     struct usage children_usage; /* of those that it has waited for */
 };
@@ -93,9 +91,6 @@ int group_session(int group);
 
 /* Whether no member has a parent in another group of the same session. Takes process_lock. */
 bool group_is_orphaned(int group);
-
-/* Clears `has_terminal` throughout a session. Takes process_lock. */
-void session_lose_terminal(int session);
 
 /* How many processes there are, how many there have been, and the newest one's id. */
 unsigned process_count(void);
