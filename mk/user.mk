@@ -1,0 +1,40 @@
+# The programs that run inside Nixie. All are ordinary static Linux programs.
+#   user/NAME.c        build/user/bin/NAME, which the root tree ships as /bin/NAME
+#   user/test/NAME.c   build/user/test/NAME, for boot tests to put in a shared folder
+#   user/abi/NAME.c    build/user/abi/VARIANT/NAME, once for each C library and kind of linking
+
+MUSL_CC ?= x86_64-linux-musl-gcc
+GLIBC_CC ?= x86_64-linux-gnu-gcc
+USER_CFLAGS = -std=gnu11 -D_GNU_SOURCE -O2 -g -Wall -Wextra $(WERROR) -Iuser \
+	-MMD -MP -MF $(@:$(USER_BUILD)/%=$(USER_BUILD)/depends/%.d)
+USER_BUILD := build/user
+
+user_programs = $(patsubst $(1)/%.c,$(USER_BUILD)/$(2)/%,$(wildcard $(1)/*.c))
+USER_PROGRAMS := $(call user_programs,user,bin)
+USER_TESTS := $(call user_programs,user/test,test) \
+	$(foreach variant,musl glibc pie,$(call user_programs,user/abi,abi/$(variant)))
+
+.PHONY: user user-tests
+user: $(USER_PROGRAMS)
+user-tests: $(USER_TESTS)
+
+USER_CC = $(MUSL_CC) -static
+$(USER_BUILD)/abi/glibc/%: USER_CC = $(GLIBC_CC) -static
+$(USER_BUILD)/abi/pie/%: USER_CC = $(GLIBC_CC) -static-pie -fPIE
+
+# Debian builds its libraries for glibc.
+$(USER_BUILD)/bin/lua $(USER_BUILD)/bin/sqlite: USER_CC = $(GLIBC_CC) -static -s
+$(USER_BUILD)/bin/lua: USER_LIBRARIES = -llua5.4 -lm -Wl,--wrap=dlopen
+$(USER_BUILD)/bin/sqlite: USER_LIBRARIES = -lsqlite3 -lm -Wl,--wrap=dlopen
+
+define user_rule
+$(USER_BUILD)/$(2)/%: $(1)/%.c
+	@mkdir -p $$(@D) $(USER_BUILD)/depends/$(2)
+	@echo "  CC      $$@"
+	@$$(USER_CC) $$(USER_CFLAGS) -o $$@ $$< $$(USER_LIBRARIES)
+endef
+$(eval $(call user_rule,user,bin))
+$(eval $(call user_rule,user/test,test))
+$(foreach variant,musl glibc pie,$(eval $(call user_rule,user/abi,abi/$(variant))))
+
+-include $(wildcard $(USER_BUILD)/depends/*/*.d $(USER_BUILD)/depends/abi/*/*.d)
