@@ -6,6 +6,10 @@
 #define DESCRIPTOR_LIMIT 1024 /* for each process: RLIMIT_NOFILE can be lowered, not raised */
 #define PATH_SIZE 4096        /* the longest path, with its terminating zero */
 
+#define AT_FDCWD (-100)
+#define AT_SYMLINK_NOFOLLOW 0x100
+#define AT_EMPTY_PATH 0x1000
+
 /* A process's descriptor table, working directory and umask. */
 struct files;
 
@@ -21,10 +25,6 @@ struct files *files_copy(struct files *parent);
 void files_close_on_exec(struct files *files);
 void files_release(struct files *files);
 
-/* RLIMIT_NOFILE's soft value, which is at most DESCRIPTOR_LIMIT. */
-unsigned files_limit(const struct files *files);
-void files_set_limit(struct files *files, unsigned limit);
-
 /* What mmap may know of a descriptor. It is good until the calling process closes that. */
 struct mappable {
     struct file *file; /* NULL for /dev/zero */
@@ -35,11 +35,15 @@ struct mappable {
 /* Returns 0, -EBADF, -EACCES (not open for reading) or -ENODEV. */
 int files_mappable(int descriptor, struct mappable *mappable);
 
-/* Opens a program for the current process. `directory` and `flags` are execveat's (AT_FDCWD and 0
- * for execve), and `path` is in kernel memory. Gives -EACCES for anything but an executable regular
- * file. The caller puts `*file`, and frees `*full_path`, which is absolute and free of links. */
-int files_open_program(int directory, const char *path, int flags, struct file **file,
+/* Finds a program for the current process, without opening it. `directory` and `flags` are
+ * execveat's (AT_FDCWD and 0 for execve), and `path` is in kernel memory. Gives -EACCES for
+ * anything but an executable regular file. The caller frees `*full_path`, which is absolute and
+ * free of links. */
+int files_find_program(int directory, const char *path, int flags, struct file_version *version,
                        char **full_path);
+
+/* Opens what files_find_program found, for reading. The caller puts `*file`. */
+int files_open_program(const char *full_path, struct file **file);
 
 /* The terminal controls at most one session. To be called when a session's leader exits: if the
  * terminal was that session's, it hangs up on the foreground group and becomes nobody's. */
