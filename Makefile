@@ -1,0 +1,29 @@
+# Builds Nixie. `make help` lists the targets; each topic has a file of its own in mk/.
+
+.DEFAULT_GOAL := all
+.DELETE_ON_ERROR:
+.SECONDARY:
+MAKEFLAGS += --no-builtin-rules --no-print-directory
+
+BUILD := build
+ROOT := $(BUILD)/root
+NIXIE := tools/nixie
+PYTHON ?= /usr/bin/python3
+WARNINGS := -Wall -Wextra -Wshadow $(WERROR)
+
+# A recipe that starts with $(call show,VERB) prints one short line, or with V=1 its command.
+show = @mkdir -p $(@D)$(if $(V),; set -x,; printf '  %-6s %s\n' '$(1)' '$@');
+
+# These come first, since the other topics use their variables.
+FIRST := mk/fetch.mk mk/kernel.mk mk/user.mk
+include $(FIRST) $(filter-out $(FIRST),$(sort $(wildcard mk/*.mk)))
+
+.PHONY: all clean help
+
+all: kernel root user-tests ## build the kernel, the root tree and the host's tools
+
+clean: ## remove all that was built
+	rm -rf $(BUILD)
+
+help: ## list these targets
+	@sed -n 's/^\([a-z-]*\):.*## /\1\t/p' Makefile mk/*.mk | sort | expand -t 14

@@ -1,0 +1,32 @@
+# lwIP and BusyBox come from the machine's own package mirror, once for each user.
+# LWIP_DIR= and BUSYBOX= name copies that are there already.
+
+NIXIE_CACHE ?= $(or $(XDG_CACHE_HOME),$(HOME)/.cache)/nixie
+export NIXIE_CACHE
+
+# Make cannot spell a path with a space in it, so it reaches the cache through links in here.
+FETCHED := $(BUILD)/fetched
+
+LWIP_DIR ?= $(FETCHED)/source/lwip
+BUSYBOX ?= $(FETCHED)/binary/busybox-static.program
+
+$(FETCHED)/source/%.stamp:
+	$(call show,FETCH) tools/fetch source $* $(basename $@) && touch $@
+
+$(FETCHED)/binary/%.stamp:
+	$(call show,FETCH) tools/fetch binary $* $(basename $@) && touch $@
+
+$(FETCHED)/binary/busybox-static.program: $(FETCHED)/binary/busybox-static.stamp
+	@cp "$$(find $(basename $<)/ -type f -path '*/bin/busybox')" $@
+
+ifeq ($(origin LWIP_DIR),file)
+LWIP_READY := $(LWIP_DIR).stamp
+else ifeq ($(wildcard $(LWIP_DIR)/src/core/tcp.c),)
+$(error LWIP_DIR=$(LWIP_DIR) is not lwIP's source: it has no src/core/tcp.c)
+endif
+
+ifneq ($(origin BUSYBOX),file)
+ifeq ($(wildcard $(BUSYBOX)),)
+$(error BUSYBOX=$(BUSYBOX) does not exist)
+endif
+endif

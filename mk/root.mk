@@ -1,0 +1,19 @@
+# What a root tree is made from: BusyBox and our programs in bin, and user/etc.
+
+# An applet gets a link unless a program of ours has its name.
+$(ROOT)/bin/busybox: $(BUSYBOX)
+	@! $(CROSS)readelf -l $< | grep -q INTERP || { echo "$< is not a static program" >&2; exit 1; }
+	$(call show,COPY) install -m 755 $< $@
+	@cd $(@D) && ./busybox --list | grep -vxF $(addprefix -e ,busybox $(notdir $(USER_PROGRAMS))) | \
+		while read -r applet; do [ -e "$$applet" ] || ln -s busybox "$$applet"; done
+
+$(ROOT)/bin/%: $(BUILD)/user/bin/%
+	@install -D -m 755 $< $@
+
+$(ROOT)/etc/%: user/etc/%
+	@install -D -m 644 $< $@
+
+.PHONY: root
+
+root: $(addprefix $(ROOT)/bin/,busybox $(notdir $(USER_PROGRAMS))) \
+	$(patsubst user/%,$(ROOT)/%,$(wildcard user/etc/*))
