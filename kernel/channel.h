@@ -13,16 +13,12 @@ enum channel_stream {
     CHANNEL_STDERR,
     CHANNEL_LOG,
     CHANNEL_STATS,
-    CHANNEL_TRACE,
-    CHANNEL_LEAKS /* a "name count" line for each kind of thing that is checked at power-off */
+    CHANNEL_TRACE
 };
 
-/* Finds the device and takes the launcher's request. Uses memory_set_aside, and needs no threads,
- * so it comes early enough to carry the errors of boot. False if there is no channel. */
+/* Finds the device and takes the launcher's request; false if there is no channel. Uses
+ * memory_set_aside and thread_create. */
 bool channel_start(void);
-
-/* Starts the thread that the standard streams need. Once kmalloc works. */
-void channel_start_streams(void);
 
 /* The command and its arguments, ending in NULL. Empty for a shell. */
 const char *const *channel_arguments(void);
@@ -40,11 +36,9 @@ struct channel_window channel_window(void);
  * false if there is no channel. Not for standard output or error, whose reader may be slow. */
 bool channel_send(enum channel_stream stream, const void *bytes, size_t size);
 
-/* Sends every counter. */
+/* These add to the launcher's statistics: every counter as it is now, or one more figure. */
 void channel_send_stats(void);
-
-/* Reports that `count` things called `name` were left at power-off; 0 says that none was. */
-void channel_send_leak(const char *name, int64_t count);
+void channel_send_figure(const char *name, int64_t value);
 
 /* Tells the launcher the status to exit with; the caller then cuts the power. CHANNEL_FAILED, for
  * a panic or a failed boot, makes it show the end of the log and exit with 125. */
