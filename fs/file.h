@@ -1,0 +1,45 @@
+/* Open files and directories on a server, under the rules at the top of fs/node.h. Reading,
+ * writing and reference counting are in fs/paging.h.
+ *
+ * A file has no position and no append mode: every write names its offset, which is what makes it
+ * safe to repeat after an outage. To append, ask file_status for the size and write there. */
+#pragma once
+
+#include "fs/node.h"
+#include "fs/paging.h"
+
+enum open_flags {
+    OPEN_READ = 1 << 0,
+    OPEN_WRITE = 1 << 1,
+    OPEN_CREATE = 1 << 2,    /* with `mode`, if the node's type is 0 */
+    OPEN_EXCLUSIVE = 1 << 3, /* with OPEN_CREATE: -EEXIST unless this call made it */
+};
+
+/* Opens a regular file or a directory. -ELOOP for a link, -EISDIR for a directory and OPEN_WRITE,
+ * -ENXIO for a FIFO, socket or device on the server. The caller keeps its hold on `node`. */
+int file_open(struct node *node, unsigned flags, unsigned mode, struct file **file);
+
+/* Where the file is now; it gives no reference of its own. Does not sleep. */
+struct node *file_node(const struct file *file);
+
+/* The version that was opened, which a transfer's `unchanged` compares with. Does not sleep. */
+const struct file_version *file_opened_version(const struct file *file);
+
+int file_status(struct file *file, struct file_status *status);
+int file_change(struct file *file, const struct file_change *change);
+int file_sync(struct file *file);
+
+struct directory_entry {
+    uint64_t inode;
+    uint64_t next; /* the position of the entry after this one */
+    uint8_t type;  /* Linux's d_type */
+    const char *name;
+    size_t name_length; /* `name` has no NUL */
+};
+
+/* Offers `take` the entries from `position` on (0 is the start), "." and ".." among them, until it
+ * returns false or one message's worth is over. Returns how many it accepted: 0 at the end, or if
+ * it refused the first. No lock is held meanwhile, so `take` may touch user memory. */
+long file_read_directory(struct file *file, uint64_t position,
+                         bool (*take)(void *context, const struct directory_entry *entry),
+                         void *context);
