@@ -1,12 +1,12 @@
 /* hog: uses more memory than the machine has, and checks every byte that comes back. */
 #include "lib/arguments.h"
+#include "lib/clock.h"
 #include "lib/sweep.h"
 #include "lib/vmstat.h"
 
 #include <getopt.h>
 #include <stdio.h>
 #include <sys/resource.h>
-#include <time.h>
 #include <unistd.h>
 
 static const char usage[] =
@@ -84,14 +84,6 @@ static void parse_options(int count, char **arguments)
         errx(2, "one size is enough; try --help");
     options.pages = optind < count ? (parse_size(arguments[optind]) + PAGE - 1) / PAGE
                                    : 2 * vmstat_now("frames_total");
-}
-
-static double seconds_now(void)
-{
-    struct timespec now;
-
-    clock_gettime(CLOCK_MONOTONIC, &now);
-    return (double)now.tv_sec + (double)now.tv_nsec / 1e9;
 }
 
 static void show_progress(const char *activity, size_t done)
