@@ -24,8 +24,8 @@ $(USER_BUILD)/abi/pie/%: USER_CC = $(GLIBC_CC) -static-pie -fPIE
 
 # Debian builds its libraries for glibc.
 $(USER_BUILD)/bin/lua $(USER_BUILD)/bin/sqlite: USER_CC = $(GLIBC_CC) -static -s
-$(USER_BUILD)/bin/lua: USER_LIBRARIES = -llua5.4 -lm
-$(USER_BUILD)/bin/sqlite: USER_LIBRARIES = -lsqlite3 -lm
+$(USER_BUILD)/bin/lua: USER_LIBRARIES = -llua5.4 -lm -Wl,--wrap=dlopen,--wrap=dlerror
+$(USER_BUILD)/bin/sqlite: USER_LIBRARIES = -lsqlite3 -lm -Wl,--wrap=dlopen,--wrap=dlerror
 
 define user_rule
 $(USER_BUILD)/$(2)/%: $(1)/%.c

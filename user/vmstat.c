@@ -31,8 +31,7 @@ static void print_heading(void)
     puts(" ------ frames ------ --------- faults ---------- --- swap ---- -- steals ---");
     for (size_t i = 0; i < COLUMNS; i++)
         printf(" %6s", columns[i].heading);
-    putchar('
-');
+    putchar('\n');
 }
 
 static void print_table(unsigned seconds, uint64_t lines)

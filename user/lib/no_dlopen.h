@@ -1,20 +1,20 @@
-/* Lua and SQLite can load shared libraries, which a static program cannot. Defining these keeps
- * glibc's loader, and its warning, out of the link. Include it in one file of a program. */
+/* Lua and SQLite can load shared libraries, which a static program cannot. The linker's --wrap
+ * sends their calls here. Include this in one file of a program. */
 #pragma once
 
-#include <dlfcn.h>
 #include <stddef.h>
 
-void *dlopen(const char *file, int mode)
+void *refuse_library(const char *file, int mode) __asm__("__wrap_dlopen");
+const char *explain_refusal(void) __asm__("__wrap_dlerror");
+
+void *refuse_library(const char *file, int mode)
 {
     (void)file;
     (void)mode;
     return NULL;
 }
 
-char *dlerror(void)
+const char *explain_refusal(void)
 {
-    static char message[] = "a static program cannot load libraries";
-
-    return message;
+    return "a static program cannot load libraries";
 }
