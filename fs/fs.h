@@ -4,17 +4,19 @@
 
 #include "lib/types.h"
 
+/* An export is named as "ADDRESS:PORT/EXPORT", or as "/EXPORT" if it is on the root's server. */
 struct fs_options {
-    const char *server; /* the root, as "ADDRESS:PORT/EXPORT" */
-    const char *share;  /* likewise, for /work; NULL if /work is just a folder of the root */
+    const char *server; /* the root */
+    const char *bin;    /* read-only on /bin; NULL if that is just a folder of the root */
+    const char *share;  /* on /work; likewise */
     uint32_t uid, gid;  /* whom the servers act for */
 };
 
-/* Sets aside all the memory that paging needs, so it comes before vm_init. */
-void fs_init(void);
+extern uint64_t count_fids_open, count_swap_files_open; /* both 0 after fs_stop, if none leaked */
 
-/* Mounts the servers and makes this machine's folder under /swap. It comes after net_start and
- * once kmalloc works. The strings must last. Returns NULL, or what is wrong. */
+/* Mounts the exports and makes this machine's folder under /swap. It sets aside all the memory that
+ * paging needs, so it comes after net_start and before vm_init. The strings must last. Returns
+ * NULL, or what is wrong. */
 const char *fs_start(const struct fs_options *options);
 
 /* Removes this machine's folder and waits for all that was left to do later. It gives up on a
