@@ -1,0 +1,7 @@
+"""How a subcommand fails: with one message and no traceback."""
+
+FAULT_STATUS = 125
+
+
+class Failure(Exception):
+    """Something that the user can understand and mend. main() prints it."""

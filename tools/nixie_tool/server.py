@@ -1,0 +1,56 @@
+"""A private file server for one machine.
+
+Anyone on the host can connect to a loopback port, and diod would serve them all. So the launcher
+owns the port, asks Linux whose each connection is, and hands only its own user's to a new diod.
+That also replaces a diod that dies: the machine connects again.
+"""
+
+import os
+import socket
+import subprocess
+import sys
+from pathlib import Path
+
+from . import paths
+from .workspace import Workspace
+
+LOOPBACK = "127.0.0.1"
+ESTABLISHED = "01"
+
+
+def owner_of_peer(connection: socket.socket) -> int | None:
+    """The user who holds the other end of a connection on this host, if it is still open."""
+    def spell(address: tuple[str, int]) -> str:
+        return f"{int.from_bytes(socket.inet_aton(address[0]), sys.byteorder):08X}:{address[1]:04X}"
+
+    try:
+        wanted = f" {spell(connection.getpeername())} {spell(connection.getsockname())} "
+    except OSError:
+        return None
+    with open("/proc/net/tcp") as table:
+        for line in table:
+            if wanted + ESTABLISHED in line:
+                return int(line.split()[7])
+    return None
+
+
+class PrivateServer:
+    def __init__(self, workspace: Workspace, exports: list[Path]) -> None:
+        self._workspace = workspace
+        self._command = [paths.find_tool("diod", "diod"), "--foreground", "--no-auth",
+                         "--no-userdb", "--config-file", os.devnull, "--rfdno", "0", "--wfdno", "1"]
+        self._command += [word for folder in exports for word in ("--export", str(folder))]
+        self._diod: subprocess.Popen[bytes] | None = None
+        self.listener = socket.create_server((LOOPBACK, 0))
+        self.port: int = self.listener.getsockname()[1]
+
+    def accept(self) -> None:
+        """Serves or refuses the connection that is waiting at `listener`."""
+        connection, _ = self.listener.accept()
+        with connection:
+            if owner_of_peer(connection) != os.geteuid():
+                return
+            if self._diod:
+                self._workspace.stop(self._diod)  # lest an old write land after its repetition
+            connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, True)
+            self._diod = self._workspace.start(self._command, stdin=connection, stdout=connection)
