@@ -19,3 +19,9 @@ void *memory_set_aside(size_t size);
 
 /* Hands over the next run of frames that nothing uses, lowest first; false when none is left. */
 bool memory_claim(pfn_t *first, pfn_t *count);
+
+/* Whether a frame was set aside, and so will never be the VM's. */
+bool memory_is_set_aside(pfn_t frame);
+
+/* Adds a stretch of RAM, less what the kernel's image takes of it. Before anything is set aside. */
+void memory_add(paddr_t start, paddr_t end);

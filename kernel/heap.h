@@ -19,3 +19,5 @@ void *kmalloc(size_t size);
 
 /* Never sleeps. Accepts NULL. */
 void kfree(void *memory);
+
+extern uint64_t count_heap_blocks, count_heap_frames; /* in use now */

@@ -10,6 +10,3 @@ void log_line(const char *format, ...) __attribute__((format(printf, 1, 2)));
 
 /* Receives each line with its newline, and must not sleep. NULL means the serial port. */
 extern void (*log_sink)(const char *text, size_t size);
-
-/* Called after a panic has been logged, just before the power goes. May be NULL. */
-extern void (*panic_hook)(void);

@@ -9,6 +9,7 @@
 #define X86_USER (1UL << 2)
 #define X86_ACCESSED (1UL << 5)
 #define X86_DIRTY (1UL << 6)
+#define X86_LARGE (1UL << 7)
 #define X86_NO_EXECUTE (1UL << 63)
 #define X86_ADDRESS 0x000ffffffffff000UL
 
@@ -17,3 +18,18 @@ void paging_load_user(paddr_t table);
 
 /* Drops one page from the TLB. */
 void paging_invalidate(vaddr_t address);
+
+/* Maps all frames below `limit` at physical_memory, and unmaps the lower half. */
+void paging_init(pfn_t limit);
+
+/* The physical address of any byte of the kernel's. */
+paddr_t paging_physical(const void *address);
+
+/* Whether the kernel can read this address of its own without a fault. */
+bool paging_is_mapped(const void *address);
+
+/* The arena is a stretch of kernel addresses in which the heap strings frames together. This sets
+ * aside its tables, for at most 1 GiB, and returns its start. */
+char *paging_arena_init(size_t pages);
+void paging_arena_map(void *page, pfn_t frame);
+pfn_t paging_arena_unmap(void *page);

@@ -61,10 +61,16 @@ struct trap_hooks {
 
     /* The scheduler's: called ahead of before_user while trap_preemption_due is set. */
     void (*preempt)(void);
+
+    /* An exception in the kernel itself. It does not return. */
+    void (*crash)(const struct trap_frame *frame);
 };
 
 extern struct trap_hooks trap_hooks;
 extern bool trap_preemption_due;
+
+/* During an interrupt: whether it came due while a program ran, and not while the kernel did. */
+extern bool trap_interrupted_program;
 
 /* Sets a frame to start a program: all else is zero. */
 void trap_frame_init(struct trap_frame *frame, vaddr_t entry, vaddr_t stack);

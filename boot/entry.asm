@@ -1,0 +1,108 @@
+; The first instructions. A Multiboot loader jumps here in 32-bit mode with paging off; we leave
+; for boot_main in 64-bit mode, with the first GiB of memory mapped at 0 (until paging_init), at
+; physical_memory, and where the kernel is linked.
+
+MULTIBOOT_MAGIC equ 0x1badb002
+MULTIBOOT_WANT_MEMORY_MAP equ 1 << 1
+
+KERNEL_BASE equ 0xffffffff80000000
+PAGE_SIZE equ 4096
+LARGE_PAGE_SIZE equ 1 << 21
+BOOT_STACK_SIZE equ 4 * PAGE_SIZE
+
+TABLE equ 0x03      ; present and writable
+LARGE_PAGE equ 0x83 ; that, and not a table
+
+; Protected mode and paging; a real FPU that reports its own errors; and read-only pages that bind
+; the kernel too, which copy-on-write depends on.
+CR0_BITS equ 1 << 0 | 1 << 31 | 1 << 1 | 1 << 4 | 1 << 5 | 1 << 16
+CR4_BITS equ 1 << 5 | 1 << 9 | 1 << 10  ; 64-bit table entries, FXSAVE, SIMD exceptions
+EFER equ 0xc0000080
+EFER_BITS equ 1 << 0 | 1 << 8 | 1 << 11 ; syscall, long mode, no-execute
+
+CPUID_FEATURES equ 0x80000001
+HAS_LONG_MODE equ 1 << 29
+SERIAL_PORT equ 0x3f8
+CODE_SELECTOR equ 8
+
+%define PHYSICAL(symbol) (symbol - KERNEL_BASE)
+
+extern boot_main, paging_top_table, paging_kernel_table
+
+section .boot progbits alloc exec nowrite align=8
+bits 32
+
+    dd MULTIBOOT_MAGIC, MULTIBOOT_WANT_MEMORY_MAP, -(MULTIBOOT_MAGIC + MULTIBOOT_WANT_MEMORY_MAP)
+
+global boot_entry
+boot_entry:
+    mov ebp, ebx ; the loader's information
+    mov eax, CPUID_FEATURES
+    cpuid
+    test edx, HAS_LONG_MODE
+    jz refuse
+
+    mov edi, PHYSICAL(first_gibibyte)
+    mov eax, LARGE_PAGE
+.map:
+    mov [edi], eax
+    add edi, 8
+    add eax, LARGE_PAGE_SIZE
+    cmp edi, PHYSICAL(first_gibibyte) + PAGE_SIZE
+    jne .map
+
+    mov eax, PHYSICAL(first_gibibyte) + TABLE
+    mov [PHYSICAL(paging_kernel_table)], eax
+    mov [PHYSICAL(paging_kernel_table) + 510 * 8], eax
+    mov eax, PHYSICAL(paging_kernel_table) + TABLE
+    mov [PHYSICAL(paging_top_table)], eax
+    mov [PHYSICAL(paging_top_table) + 511 * 8], eax
+
+    mov eax, PHYSICAL(paging_top_table)
+    mov cr3, eax
+    mov eax, CR4_BITS
+    mov cr4, eax
+    mov ecx, EFER
+    rdmsr
+    or eax, EFER_BITS
+    wrmsr
+    mov eax, CR0_BITS
+    mov cr0, eax
+    lgdt [gdt_pointer]
+    jmp CODE_SELECTOR:long_mode
+
+refuse:
+    cld
+    mov esi, refusal
+    mov ecx, refusal.end - refusal
+    mov dx, SERIAL_PORT
+    rep outsb
+.halt:
+    hlt
+    jmp .halt
+
+bits 64
+long_mode:
+    mov rsp, boot_stack + BOOT_STACK_SIZE
+    mov edi, ebp
+    xor ebp, ebp ; backtraces end at a null frame pointer and return address
+    push rbp
+    mov rax, boot_main
+    jmp rax
+
+refusal:
+    db `Nixie needs an x86-64 processor\r\n`
+.end:
+
+align 8
+gdt:
+    dq 0, 0x00af9b000000ffff ; 64-bit code
+gdt_pointer:
+    dw gdt_pointer - gdt - 1
+    dd gdt
+
+section .bss align=PAGE_SIZE
+first_gibibyte:
+    resb PAGE_SIZE
+boot_stack:
+    resb BOOT_STACK_SIZE

@@ -1,0 +1,78 @@
+/* A panic logs its reason and the chain of return addresses. The launcher, which has the kernel's
+ * symbols, turns those into function names and source lines. */
+#include "kernel/panic.h"
+
+#include "arch/x86/cpu.h"
+#include "arch/x86/paging.h"
+#include "arch/x86/power.h"
+#include "kernel/log.h"
+#include "kernel/thread.h"
+#include "lib/format.h"
+
+#define MAX_DEPTH 32
+#define REASON_SIZE 256
+
+/* What a frame pointer points at. */
+struct call {
+    const struct call *caller;
+    uintptr_t return_address;
+};
+
+void (*panic_hook)(void);
+
+/* A panic inside a panic trusts less: first only the serial port, then nothing. */
+static void begin(const char *reason)
+{
+    static unsigned panics;
+
+    if (++panics > 2)
+        power_off();
+    if (panics > 1) {
+        log_sink = NULL;
+        panic_hook = NULL;
+    }
+    log_line("panic: %s", reason);
+    if (current_thread)
+        log_line("  in thread %s", current_thread->name);
+}
+
+static _Noreturn void finish(const struct call *call)
+{
+    for (unsigned depth = 0; depth < MAX_DEPTH; depth++, call = call->caller) {
+        if (!paging_is_mapped(call) || !paging_is_mapped(&call->return_address) ||
+            !call->return_address)
+            break;
+        log_line("  at 0x%lx", call->return_address - 1); /* within the call instruction */
+    }
+    if (panic_hook)
+        panic_hook();
+    power_off();
+}
+
+void panic(const char *format, ...)
+{
+    char reason[REASON_SIZE];
+    va_list arguments;
+
+    va_start(arguments, format);
+    format_list(reason, sizeof reason, format, arguments);
+    va_end(arguments);
+    begin(reason);
+    finish(__builtin_frame_address(0));
+}
+
+void panic_in_trap(const struct trap_frame *frame)
+{
+    char reason[REASON_SIZE];
+    const char *name = trap_name(frame->vector);
+
+    if (frame->vector == TRAP_PAGE_FAULT)
+        format_string(reason, sizeof reason, "%s at address 0x%lx", name, cpu_fault_address());
+    else if (frame->vector == TRAP_DOUBLE_FAULT)
+        format_string(reason, sizeof reason, "%s: the kernel stack may have overflowed", name);
+    else
+        format_string(reason, sizeof reason, "%s", name);
+    begin(reason);
+    log_line("  at 0x%lx", frame->rip);
+    finish(trap_is_from_user(frame) ? NULL : (const struct call *)frame->rbp);
+}
