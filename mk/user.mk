@@ -5,9 +5,9 @@
 
 MUSL_CC ?= x86_64-linux-musl-gcc
 GLIBC_CC ?= x86_64-linux-gnu-gcc
-USER_CFLAGS = -std=gnu11 -D_GNU_SOURCE -O2 -g -Wall -Wextra $(WERROR) -Iuser \
+USER_CFLAGS = -std=gnu11 -D_GNU_SOURCE -O2 -g $(WARNINGS) -Iuser \
 	-MMD -MP -MF $(@:$(USER_BUILD)/%=$(USER_BUILD)/depends/%.d)
-USER_BUILD := build/user
+USER_BUILD := $(BUILD)/user
 
 user_programs = $(patsubst $(1)/%.c,$(USER_BUILD)/$(2)/%,$(wildcard $(1)/*.c))
 USER_PROGRAMS := $(call user_programs,user,bin)
@@ -29,9 +29,8 @@ $(USER_BUILD)/bin/sqlite: USER_LIBRARIES = -lsqlite3 -lm -Wl,--wrap=dlopen,--wra
 
 define user_rule
 $(USER_BUILD)/$(2)/%: $(1)/%.c
-	@mkdir -p $$(@D) $(USER_BUILD)/depends/$(2)
-	@echo "  CC      $$@"
-	@$$(USER_CC) $$(USER_CFLAGS) -o $$@ $$< $$(USER_LIBRARIES)
+	@mkdir -p $(USER_BUILD)/depends/$(2)
+	$$(call show,CC) $$(USER_CC) $$(USER_CFLAGS) -o $$@ $$< $$(USER_LIBRARIES)
 endef
 $(eval $(call user_rule,user,bin))
 $(eval $(call user_rule,user/test,test))

@@ -102,3 +102,20 @@ static inline void array_touch(struct array *array, size_t page, unsigned write_
     if (random_next(&array->random) % 100 < write_percent)
         array_write(array, page);
 }
+
+static inline void array_fill(struct array *array)
+{
+    for (size_t page = 0; page < array->pages; page++)
+        array_write(array, page);
+}
+
+/* Makes as many touches as there are pages. */
+static inline void array_sweep(struct array *array, enum order order, unsigned write_percent)
+{
+    size_t page = 0;
+
+    for (size_t touch = 0; touch < array->pages; touch++) {
+        page = array_next(array, order, touch, page);
+        array_touch(array, page, write_percent);
+    }
+}

@@ -1,0 +1,18 @@
+# The benchmark against Linux. `make bench BENCH='--help'` lists its options.
+
+BENCH_PROGRAMS := $(call user_programs,user/bench,bench)
+$(eval $(call user_rule,user/bench,bench))
+$(USER_BUILD)/bench/attach_nbd: USER_CC = $(GLIBC_CC) -static # musl has no <linux/nbd.h>
+
+user-tests: $(BENCH_PROGRAMS)
+
+# Debian's package for its current cloud kernel is empty, and depends on the real one.
+$(FETCHED)/linux.stamp:
+	$(call show,FETCH) image=$$(apt-cache depends linux-image-cloud-amd64 | \
+		sed -n 's/.*Depends: \(linux-image-.*\)/\1/p') && \
+		tools/fetch binary "$${image:?apt knows no linux-image-cloud-amd64}" $(basename $@) && \
+		touch $@
+
+.PHONY: bench
+bench: kernel root $(BENCH_PROGRAMS) $(FETCHED)/linux.stamp ## measure Nixie against Linux
+	@PYTHONPATH=tools $(PYTHON) -m bench $(BENCH)

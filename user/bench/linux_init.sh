@@ -1,0 +1,27 @@
+#!/bin/sh
+# The first process of the benchmark's Linux. It brings up what Nixie has at boot, the network and
+# swap on the host, then runs one command and powers off. Both variables come from the kernel's
+# command line.
+set -e
+export PATH=/bin
+mount -t devtmpfs dev /dev
+mount -t proc proc /proc
+mount -t sysfs sys /sys
+for module in /modules/*; do
+    insmod "$module"
+done
+ip address add 10.0.2.15/24 dev eth0
+ip link set eth0 up
+
+cd /work
+./attach_nbd 10.0.2.2 "${swap_port:?}"
+until read -r sectors </sys/block/nbd0/size && [ "$sectors" != 0 ]; do
+    usleep 1000
+done
+mkswap /dev/nbd0 >/dev/null
+swapon /dev/nbd0
+
+stty raw -echo
+echo @up
+PS1='' "${run:?}"
+reboot -f -n # which ends QEMU
