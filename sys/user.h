@@ -13,9 +13,21 @@ int copy_to_user(vaddr_t to, const void *from, size_t size);
  * -ENAMETOOLONG if it does not end within them. */
 long copy_string_from_user(char *to, vaddr_t from, size_t size);
 
-/* A struct timespec or timeval, as nanoseconds. Reading gives -EINVAL for a malformed one, and
+/* A struct timespec, whose `unit` is 1, or a struct timeval, whose `unit` is MICROSECOND. */
+struct user_time {
+    int64_t seconds, fraction;
+};
+
+static inline struct user_time user_time_of(nanos_t time, nanos_t unit)
+{
+    return (struct user_time){(int64_t)(time / SECOND), (int64_t)(time % SECOND / unit)};
+}
+
+/* The same in user memory, as nanoseconds. Reading gives -EINVAL for a malformed one, and
  * cuts one that is too long to DURATION_MAX. */
 #define DURATION_MAX ((nanos_t)INT64_MAX)
+int time_from_user(nanos_t *to, vaddr_t from, nanos_t unit);
+int time_to_user(vaddr_t to, nanos_t from, nanos_t unit);
 int timespec_from_user(nanos_t *to, vaddr_t from);
 int timeval_from_user(nanos_t *to, vaddr_t from);
 int timespec_to_user(vaddr_t to, nanos_t from);

@@ -1,12 +1,12 @@
 /* A process: one thread, one address space, and its place in the family tree. */
 #pragma once
 
-#include "kernel/lock.h"
+#include "kernel/thread.h"
 #include "sys/signal/signal.h"
 #include "vm/vm.h"
 
 #define INIT_PID 1
-#define PID_LIMIT 32768
+#define PID_LIMIT 4194304
 #define PROCESS_NAME_SIZE 16
 
 /* Linux's resource limits. */
@@ -39,6 +39,7 @@ struct limit {
 struct usage {
     nanos_t user_time, system_time;
     uint64_t minor_faults, major_faults;
+    uint64_t sleeps, preemptions;
     uint64_t peak_resident; /* pages */
 };
 
@@ -51,29 +52,49 @@ enum process_state {
 struct process {
     /* Fixed at creation. */
     int pid;
+    unsigned generation; /* 0 for init, and otherwise one more than its first parent's */
     nanos_t started;
 
     /* Changed only by the process itself. */
-    struct thread *thread; /* NULL in a zombie, as the next three are */
+    struct thread *thread; /* NULL in a zombie, as the next four are */
     struct space *space;
-    struct files *files; /* descriptors, working directory and umask */
-    char *program_path;  /* absolute, with no symbolic link in it */
+    struct mmu_space *mmu; /* the hardware's part of `space` */
+    struct files *files;   /* descriptors, working directory and umask */
+    char *program_path;    /* absolute, with no symbolic link in it */
+    bool space_is_borrowed, has_execed;
     char name[PROCESS_NAME_SIZE];
     vaddr_t arguments, environment, environment_end; /* where exec put the strings */
-    struct limit limits[RLIMIT_COUNT];
-    int nice;
+    vaddr_t pid_address;      /* where a new process stores its id: CLONE_CHILD_SETTID */
+    const char *exec_failure; /* why its last exec found the file unfit, or NULL */
+    nanos_t call_deadline;    /* 0 until the call in progress asks for one */
+    struct usage past_usage;  /* in the address spaces, and the thread, that it no longer has */
 
     /* Guarded by process_lock. */
     enum process_state state;
-    struct process *parent; /* NULL for init */
-    int group, session;
+    int group, session, nice;
+    struct limit limits[RLIMIT_COUNT];
+    struct list all_link, hash_link;
+    struct list timers;
+
+    struct process *parent; /* NULL for init, and for orphans once init has gone */
+    struct list children, sibling_link;
+    struct list reports, report_link; /* the children that have a status for wait */
+    int status;                       /* in wait's encoding */
+    int exit_signal;                  /* what the parent gets when this process ends */
+    struct usage children_usage;      /* of those that it has waited for */
+    struct process *borrower;         /* the child of a vfork, until it execs or exits */
+    struct condition changed;         /* a report came, the borrower left, or a stop is over */
+
     struct signals signals;
-    struct usage children_usage; /* of those that it has waited for */
 };
 
 extern struct lock process_lock;
+extern struct list all_processes;
 
-struct process *current_process(void);
+static inline struct process *current_process(void)
+{
+    return current_thread->owner;
+}
 
 /* The process with this id, or the one with the lowest id above it; NULL if there is none. Zombies
  * count. The caller holds process_lock, and lets go of the pointer when it lets go of that. */
@@ -101,5 +122,6 @@ int process_last_pid(void);
 #define LOAD_SCALE 65536
 void load_averages(uint64_t loads[3]);
 
-/* Fills a kernel buffer, for getrandom and /dev/urandom. */
-void random_fill(void *buffer, size_t size);
+/* Logs one line that begins with the process's name and id. */
+void process_log(const struct process *process, const char *format, ...)
+    __attribute__((format(printf, 2, 3)));

@@ -45,23 +45,33 @@ typedef uint64_t signal_set_t;
 
 #define SIGNAL_BIT(number) ((signal_set_t)1 << ((number)-1))
 
-/* Guarded by process_lock, but for what only the process itself changes: `blocked` and below. */
+/* Why a signal was sent: what its siginfo_t is made from. */
+struct signal_cause {
+    int code;
+    int sender;     /* a process's id, or a timer's */
+    uint64_t value; /* an address, a child's status, or what the sender chose */
+};
+
+struct signal_stack {
+    vaddr_t base;
+    int flags, padding;
+    size_t size;
+};
+
+/* Guarded by process_lock. Only the process itself changes `blocked` and what follows it. */
 struct signals {
     signal_set_t pending;
-    struct list queue; /* the siginfo of those that are pending, oldest first */
-    unsigned queued;
+    struct signal_cause causes[SIGRTMAX]; /* of those that are pending */
+    struct list queue;                    /* real-time signals that wait behind one of those */
+    int fatal; /* the signal that is ending the process, or 0 */
 
     signal_set_t blocked;
-    signal_set_t ignored, caught; /* a summary of `actions` */
-    signal_set_t awaited;         /* by sigtimedwait */
-    struct signal_actions *actions;
-    signal_set_t saved_mask; /* while `mask_is_temporary` */
+    signal_set_t ignored, caught;  /* what is in neither has its default action */
+    signal_set_t awaited;          /* by sigtimedwait */
+    struct signal_action *actions; /* one for each signal; NULL until the first sigaction */
+    signal_set_t usual_mask;       /* while `mask_is_temporary` */
     bool mask_is_temporary;
-    struct signal_stack {
-        vaddr_t base;
-        int flags;
-        size_t size;
-    } alternate;
+    struct signal_stack alternate;
 };
 
 /* Send a signal from the kernel. They take process_lock, and neither allocate nor wait for I/O. */

@@ -1,0 +1,71 @@
+/* The life of a process, for the files of sys/ that take part in it. */
+#pragma once
+
+#include "sys/process/process.h"
+
+/* The encoding of wait's status. That of a death by signal is the signal's number. */
+#define STATUS_EXITED(code) (((code)&0xff) << 8)
+#define STATUS_STOPPED(signal) ((signal) << 8 | 0x7f)
+#define STATUS_CONTINUED 0xffff
+#define STATUS_SIGNAL(status) ((status)&0x7f) /* of a process that has ended; 0 if it exited */
+
+/* table.c */
+
+void process_table_init(void);
+
+/* The most processes that there may be, which depends on the machine's memory. */
+unsigned process_limit(void);
+
+/* Whether `parent` may have another child. The caller holds process_lock. */
+bool process_may_fork(const struct process *parent);
+
+/* Makes a process that nobody knows of, with a thread that will call `run`; or returns NULL. */
+struct process *process_allocate(void (*run)(void *));
+
+/* Gives a process its id and makes it known; makes it unknown again and frees it. The caller holds
+ * process_lock. */
+void process_insert(struct process *process, struct process *parent);
+void process_remove(struct process *process);
+
+/* The process that an argument names, 0 being the caller; or NULL. Under process_lock. */
+struct process *process_named(int pid);
+
+/* Waits until no process is left. The caller holds process_lock. */
+void process_await_none(void);
+
+/* exit.c */
+
+/* Makes `space`, which may be NULL, the current process's, and lets go of the one that it had. */
+void process_replace_space(struct space *space);
+
+_Noreturn void process_exit(int status);
+
+/* wait.c */
+
+/* Tells the parent that a process has ended, stopped or continued. A zombie that nobody will wait
+ * for is freed. The caller holds process_lock. */
+void process_report(struct process *process, int status);
+
+/* group.c. The caller holds process_lock. */
+
+bool group_is_orphaned_locked(int group);
+
+/* If a group is orphaned and has a stopped member, nobody is left to resume it: so it gets SIGHUP
+ * and SIGCONT. */
+void group_rescue(int group);
+
+/* limits.c */
+
+void limits_init(struct limit limits[RLIMIT_COUNT]);
+
+/* usage.c */
+
+void usage_add(struct usage *sum, const struct usage *more);
+void usage_add_space(struct usage *sum, const struct process *process); /* unless it is borrowed */
+int usage_to_user(vaddr_t to, const struct usage *usage); /* as a struct rusage */
+void load_sampling_start(void);
+
+/* init.c */
+
+/* Called by init as it exits, holding process_lock. */
+void init_has_exited(int status);

@@ -1,0 +1,137 @@
+/* Signals, as the files that implement processes see them. */
+#pragma once
+
+#include "sys/process/process.h"
+
+struct trap_frame;
+
+#define SIGNAL_QUEUE_LIMIT 1024 /* real-time signals that wait, in the whole machine */
+
+#define UNBLOCKABLE (SIGNAL_BIT(SIGKILL) | SIGNAL_BIT(SIGSTOP))
+#define STOP_BY_DEFAULT                                                                            \
+    (SIGNAL_BIT(SIGSTOP) | SIGNAL_BIT(SIGTSTP) | SIGNAL_BIT(SIGTTIN) | SIGNAL_BIT(SIGTTOU))
+#define IGNORED_BY_DEFAULT                                                                         \
+    (SIGNAL_BIT(SIGCHLD) | SIGNAL_BIT(SIGCONT) | SIGNAL_BIT(SIGURG) | SIGNAL_BIT(SIGWINCH))
+
+/* Linux's struct sigaction. */
+struct signal_action {
+    vaddr_t handler;
+    uint64_t flags;
+    vaddr_t restorer;
+    signal_set_t mask;
+};
+
+#define SIG_DFL 0
+#define SIG_IGN 1
+
+#define SA_NOCLDSTOP 0x00000001U
+#define SA_NOCLDWAIT 0x00000002U
+#define SA_RESTORER 0x04000000U
+#define SA_ONSTACK 0x08000000U
+#define SA_RESTART 0x10000000U
+#define SA_NODEFER 0x40000000U
+#define SA_RESETHAND 0x80000000U
+
+/* The `code` of a cause. Those between SI_USER and SI_KERNEL each belong to one signal. */
+enum {
+    SI_TKILL = -6,
+    SI_TIMER = -2,
+    SI_USER = 0,
+    SEGV_MAPERR = 1,
+    SEGV_ACCERR = 2,
+    BUS_ADRALN = 1,
+    BUS_ADRERR = 2,
+    ILL_ILLOPN = 2,
+    TRAP_TRACE = 2,
+    FPE_INTDIV = 1,
+    FPE_FLTDIV = 3,
+    FPE_FLTOVF = 4,
+    FPE_FLTUND = 5,
+    FPE_FLTRES = 6,
+    FPE_FLTINV = 7,
+    SI_KERNEL = 0x80,
+};
+
+#define FROM_KERNEL ((struct signal_cause){.code = SI_KERNEL})
+
+/* Linux's siginfo_t. */
+struct signal_info {
+    int number, error, code, padding;
+    union {
+        vaddr_t address;
+        struct {
+            int sender, overruns; /* unless a timer sent it, `overruns` is the sender's uid: 0 */
+        };
+    };
+    uint64_t value;
+    uint64_t unused[12];
+};
+
+/* state.c */
+
+/* For fork (0 or -ENOMEM), exec and exit. */
+int signals_copy(struct signals *child, const struct signals *parent);
+void signals_reset(struct signals *signals);
+void signals_release(struct signals *signals);
+
+struct signal_action signal_action_of(const struct signals *signals, int number);
+
+/* For the current process. The caller holds process_lock if a timer may be the cause. */
+struct signal_info signal_info_of(int number, struct signal_cause cause);
+
+/* The rest of state.c acts on the current process, and takes process_lock. */
+
+/* Sets an action. Only the default and SIG_IGN can be set while `actions` is NULL. */
+void signal_set_action(int number, const struct signal_action *action);
+void signal_set_mask(signal_set_t mask);
+
+/* Ends the effect of signal_mask_during_call, if any. */
+void signal_restore_mask(void);
+
+/* pending.c. The caller holds process_lock. */
+
+/* Sends a signal. True if it has become pending: not if it already was, or is being ignored. */
+bool signal_post(struct process *process, int number, struct signal_cause cause);
+
+/* False if the group has no member. `number` may be 0, which sends nothing. */
+bool signal_post_group(int group, int number, struct signal_cause cause);
+
+/* A real-time signal that waits behind another of its number. */
+struct queued_signal {
+    struct list link;
+    int number;
+    struct signal_cause cause;
+};
+
+/* Takes over `entry`, which is from kmalloc. False, and it does not, if too many wait already. */
+bool signal_enqueue(struct process *process, struct queued_signal *entry);
+
+/* Takes one instance of a pending signal; drops every instance of several. */
+struct signal_cause signal_take(struct signals *signals, int number);
+void signal_discard(struct signals *signals, signal_set_t set);
+
+/* Those that would have no effect on a process. */
+signal_set_t signals_ineffective(const struct process *process);
+
+/* Which of a set, not empty, goes first. */
+int signal_first(signal_set_t set);
+
+/* deliver.c. These act on the current process, whose thread holds no lock. */
+
+/* Takes the default action of pending signals, so it may stop or never return, until it comes to
+ * one with a handler. Returns that one, still pending, or 0. */
+int signal_next_caught(void);
+
+/* The same, but it also makes `frame` call the handlers. */
+void signal_deliver(struct trap_frame *frame);
+
+/* Sends a signal that the process has brought on itself, and can neither block nor ignore. If no
+ * handler will run, logs the explanation and returns true. */
+bool signal_force(int number, struct signal_cause cause, const char *explanation);
+
+/* frame.c */
+
+/* Saves the program's state, and `mask`, on its stack, and makes `frame` enter the handler. Returns
+ * NULL, or why it could not. */
+const char *signal_push_frame(struct trap_frame *frame, const struct signal_action *action,
+                              const struct signal_info *info, signal_set_t mask);
