@@ -22,13 +22,16 @@ struct frame {
     struct list link;  /* the policy's while `locks` is 0; the dirty list's while FRAME_DIRTY */
     struct page *page; /* one of the page-table entries that hold it; NULL if it is unused */
     uint8_t locks;
-    bool referenced, modified; /* gathered from the hardware; ask through the functions below */
-    bool hidden;               /* by frame_hide, until the next touch */
-    bool unwanted;             /* read ahead, and not touched yet */
+    bool referenced, modified, written; /* gathered from the hardware; ask through functions */
+    bool hidden;                        /* by frame_hide, until the next touch */
+    bool unwanted;                      /* read ahead, and not touched yet */
+    bool evicting;                      /* by frame_evict */
+    bool scrubbed;                      /* by frame_scrub */
 
-    /* The policy's own. The VM neither reads nor resets them. */
-    uint8_t policy_state;
-    uint64_t policy_word;
+    union { /* the policy's own, and 0 at boot; the VM neither reads nor resets it */
+        struct frame_queue *queue;
+        uint64_t policy_word;
+    };
 };
 
 /* The pageable frames are among the first `core_map_size`; the rest of those are FRAME_KERNEL. */
@@ -46,12 +49,22 @@ bool frame_take_referenced(struct frame *frame);
 /* Reads the referenced bit and leaves it. */
 bool frame_is_referenced(struct frame *frame);
 
+/* Whether the page has been stored to since the last call. frame_is_modified does not change. */
+bool frame_take_written(struct frame *frame);
+
 /* Whether the page has to be written before the frame can be reused. */
 bool frame_is_modified(struct frame *frame);
 
 /* Puts a modified frame on the dirty list. It leaves the policy (`remove`), stays mapped, and
  * comes back (`insert`) once it has been written. */
 void frame_clean(struct frame *frame);
+
+/* Takes the page out of its frame, which arrives again unused: at once if it is unmodified, else
+ * once it has been written. If it is modified again meanwhile it stays, and arrives as cleaned. */
+void frame_evict(struct frame *frame);
+
+/* Zeroes an unused frame now, so that a zero fill will not have to. */
+void frame_scrub(struct frame *frame);
 
 /* Unmaps the page but leaves it in its frame: the next touch is a reclaim fault (`reclaim`). */
 void frame_hide(struct frame *frame);

@@ -6,14 +6,19 @@
 
 #include "vm/frame.h"
 
-/* What a policy may remember of one process. It starts zeroed, with `frames` empty. */
+/* Frames linked through their `link`. */
+struct frame_queue {
+    struct list frames;
+    unsigned size;
+};
+
+/* What a policy may remember of one process. It starts zeroed, with `pages` empty. */
 struct resident_set {
     struct list link; /* in `resident_sets` */
-    struct list frames;
-    unsigned size, limit;
+    struct frame_queue pages;
+    unsigned limit;
     uint64_t faults;
-    nanos_t stamp, interval;
-    nanos_t born;
+    nanos_t stamp, interval, trimmed;
     bool suspended; /* swapped out: the process waits at its next fault until this is cleared */
 };
 
