@@ -41,3 +41,13 @@ extern void (*trace_sink)(enum trace_event event, const int64_t *fields);
     (__builtin_expect(trace_sink != NULL, 0)                                                       \
          ? trace_sink(TRACE_##id, (const int64_t[]){__VA_ARGS__})                                  \
          : (void)0)
+
+/* A trace's first line. The version rises when an event or a field changes its meaning or goes. */
+#define TRACE_HEADER "{\"format\":\"nixie-trace\",\"version\":1}\n"
+
+#define TRACE_TEXT_MAX 128 /* longer text is cut */
+#define TRACE_LINE_MAX 2048
+
+/* Writes an event as one line of JSON, with no final NUL, and returns its length. */
+size_t trace_format(char line[TRACE_LINE_MAX], nanos_t time, enum trace_event event,
+                    const int64_t *fields);
