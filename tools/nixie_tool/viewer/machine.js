@@ -1,0 +1,183 @@
+/* The state of the VM, rebuilt from the events alone: the core map and its lists, processes,
+ * segments, contexts and PMEGs. It is plain data, so a snapshot is a structuredClone. */
+
+const NONE = -1;
+const MOST_FRAMES = 1 << 21; // more than any machine has: a damaged trace must not hang the page
+const MOST_CONTEXTS = 1 << 10;
+
+/* Where a frame is. Each place is a circular list through `next` and `previous`. */
+const Place = { ALLOCATE: 0, DIRTY: 1, WRITING: 2, LOCKED: 3, KERNEL: 4 };
+const PLACES = Object.keys(Place).length;
+const PLACE_OF_MOVE = new Map([
+  ["front", Place.ALLOCATE],
+  ["back", Place.ALLOCATE],
+  ["dirty", Place.DIRTY],
+  ["writing", Place.WRITING],
+  ["locked", Place.LOCKED],
+  ["kernel", Place.KERNEL],
+]);
+
+function bounded(value, least, most) {
+  return Math.min(Math.max(value, least), most);
+}
+
+/* The machine before its first event. Arrays are indexed by frame number. */
+function newMachine(trace) {
+  const memory = trace.first("machine") ?? { first_frame: 0, frame_limit: 0, policy: "" };
+  const mmu = trace.first("mmu") ?? { contexts: 0, pmegs: 0 };
+  const frames = bounded(memory.frame_limit | 0, 0, MOST_FRAMES);
+  const pmegs = bounded(mmu.pmegs | 0, 0, MOST_FRAMES);
+  const machine = {
+    policy: memory.policy,
+    firstFrame: bounded(memory.first_frame | 0, 0, frames),
+    frames,
+    segment: new Int32Array(frames).fill(NONE),
+    page: new Uint32Array(frames),
+    place: new Uint8Array(frames),
+    next: Int32Array.from({ length: frames + PLACES }, (_, link) => link),
+    previous: Int32Array.from({ length: frames + PLACES }, (_, link) => link),
+    lengths: new Int32Array(PLACES),
+    hand: NONE,
+    processes: new Map(), // pid → { name, segments }
+    segments: new Map(), // id → { inactive, resident }
+    contexts: new Int32Array(bounded(mmu.contexts | 0, 0, MOST_CONTEXTS)).fill(NONE), // pids
+    pmegSegment: new Int32Array(pmegs).fill(NONE),
+    serverDown: false,
+    tally: {
+      faults: 0,
+      zero_fills: 0,
+      code_page_ins: 0,
+      swap_ins: 0,
+      swap_outs: 0,
+      context_steals: 0,
+      pmeg_steals: 0,
+    },
+  };
+  for (let frame = machine.firstFrame; frame < frames; frame++) {
+    linkFrame(machine, frame, Place.ALLOCATE, false);
+  }
+  return machine;
+}
+
+function isFrame(machine, frame) {
+  return Number.isInteger(frame) && frame >= machine.firstFrame && frame < machine.frames;
+}
+
+function linkFrame(machine, frame, place, atFront) {
+  const { next, previous } = machine;
+  const head = machine.frames + place;
+  const before = atFront ? head : previous[head];
+  next[frame] = next[before];
+  previous[frame] = before;
+  previous[next[before]] = frame;
+  next[before] = frame;
+  machine.place[frame] = place;
+  machine.lengths[place]++;
+}
+
+function unlinkFrame(machine, frame) {
+  const { next, previous } = machine;
+  next[previous[frame]] = next[frame];
+  previous[next[frame]] = previous[frame];
+  machine.lengths[machine.place[frame]]--;
+}
+
+/* The frames in a place, from the front. */
+function framesIn(machine, place) {
+  const frames = new Int32Array(machine.lengths[place]);
+  let link = machine.frames + place;
+  for (let i = 0; i < frames.length; i++) frames[i] = link = machine.next[link];
+  return frames;
+}
+
+function setOwner(machine, frame, segment) {
+  const [from, to] = [machine.segments.get(machine.segment[frame]), machine.segments.get(segment)];
+  if (from) from.resident--;
+  if (to) to.resident++;
+  machine.segment[frame] = segment;
+}
+
+function setInactive(machine, id, inactive) {
+  const segment = machine.segments.get(id);
+  if (segment) segment.inactive = inactive;
+}
+
+/* What each kind of event does to the machine. */
+const EFFECTS = {
+  process(machine, { pid, name, code, heap, stack }) {
+    machine.processes.set(pid, { name, segments: [code, heap, stack] });
+  },
+  exit(machine, { pid }) {
+    machine.processes.delete(pid);
+  },
+  segment(machine, { segment }) {
+    machine.segments.set(segment, { inactive: false, resident: 0 });
+  },
+  segment_end(machine, { segment }) {
+    machine.segments.delete(segment);
+  },
+  inactive(machine, { segment }) {
+    setInactive(machine, segment, true);
+  },
+  code_hit(machine, { segment }) {
+    setInactive(machine, segment, false);
+  },
+  fault(machine) {
+    machine.tally.faults++;
+  },
+  attach(machine, { frame, segment, page, from }) {
+    if (!isFrame(machine, frame)) return;
+    setOwner(machine, frame, segment);
+    machine.page[frame] = page;
+    if (from === "zero") machine.tally.zero_fills++;
+  },
+  detach(machine, { frame }) {
+    if (isFrame(machine, frame)) setOwner(machine, frame, NONE);
+  },
+  move(machine, { frame, to }) {
+    if (!isFrame(machine, frame) || !PLACE_OF_MOVE.has(to)) return;
+    unlinkFrame(machine, frame);
+    linkFrame(machine, frame, PLACE_OF_MOVE.get(to), to === "front");
+  },
+  clock(machine, { hand }) {
+    machine.hand = hand;
+  },
+  page_in(machine, { pages, from }) {
+    if (from === "swap") machine.tally.swap_ins += pages;
+    if (from === "code") machine.tally.code_page_ins += pages;
+  },
+  page_out(machine, { pages, error, to }) {
+    if (to === "swap" && !error) machine.tally.swap_outs += pages;
+  },
+  context(machine, { context, pid, stolen }) {
+    machine.contexts[context] = pid;
+    if (stolen) machine.tally.context_steals++;
+  },
+  context_end(machine, { context }) {
+    machine.contexts[context] = NONE;
+  },
+  pmeg(machine, { pmeg, segment, stolen }) {
+    machine.pmegSegment[pmeg] = segment;
+    if (stolen) machine.tally.pmeg_steals++;
+  },
+  pmeg_end(machine, { pmeg }) {
+    machine.pmegSegment[pmeg] = NONE;
+  },
+  outage(machine, { over }) {
+    machine.serverDown = !over;
+  },
+};
+
+/* The kernel's counters, by their own names, as far as the events tell them. */
+function countersOf(machine) {
+  let unused = 0;
+  for (let frame = machine.firstFrame; frame < machine.frames; frame++) {
+    if (machine.segment[frame] === NONE && machine.place[frame] !== Place.KERNEL) unused++;
+  }
+  return {
+    ...machine.tally,
+    frames_total: machine.frames - machine.firstFrame - machine.lengths[Place.KERNEL],
+    frames_unused: unused,
+    frames_dirty: machine.lengths[Place.DIRTY] + machine.lengths[Place.WRITING],
+  };
+}
