@@ -34,7 +34,7 @@ enum arena_page {
 COUNTER(heap_blocks);
 COUNTER(heap_frames);
 
-static struct heap_source source;
+static const struct heap_source *source;
 static char *arena;
 static size_t arena_size; /* in pages */
 
@@ -45,9 +45,16 @@ static struct list free_blocks[PAGE_SHIFT + 1]; /* by shift; each block begins w
 static uint8_t *arena_pages;                    /* an enum arena_page for each */
 static size_t arena_rover;                      /* where the next search starts */
 
+static pfn_t frame_of(const void *block)
+{
+    return (pfn_t)(((const char *)block - physical_memory) >> PAGE_SHIFT);
+}
+
 static bool take_frame(pfn_t *frame)
 {
-    if (!source.take(frame))
+    if (!source)
+        *frame = frame_of(memory_set_aside(PAGE_SIZE));
+    else if (!source->take(frame))
         return false;
     count_heap_frames++;
     return true;
@@ -58,12 +65,8 @@ static void give_frame(pfn_t frame)
     if (CHECK_BUILD)
         memset(memory_at(frame), POISON, PAGE_SIZE);
     count_heap_frames--;
-    source.give(frame);
-}
-
-static pfn_t frame_of(const void *block)
-{
-    return (pfn_t)(((const char *)block - physical_memory) >> PAGE_SHIFT);
+    if (!memory_is_set_aside(frame))
+        source->give(frame);
 }
 
 static bool is_poisoned(const void *block, size_t size)
@@ -213,9 +216,13 @@ void kfree(void *memory)
         free_small(memory);
 }
 
-void heap_init(const struct heap_source *frames)
+void heap_set_source(const struct heap_source *frames)
 {
-    source = *frames;
+    source = frames;
+}
+
+void heap_init(void)
+{
     usage = memory_set_aside(memory_frame_limit() * sizeof *usage);
     for (unsigned shift = SMALLEST_SHIFT; shift <= PAGE_SHIFT; shift++)
         list_init(&free_blocks[shift]);

@@ -11,8 +11,9 @@ struct heap_source {
     void (*give)(pfn_t frame);
 };
 
-/* Sets the heap's own tables aside, so it comes before vm_init; kmalloc works after that. */
-void heap_init(const struct heap_source *source);
+/* After this kmalloc works. Until the heap has a source, it sets its frames aside for good. */
+void heap_init(void);
+void heap_set_source(const struct heap_source *source);
 
 /* Returns zeroed memory, or NULL. May sleep, so the caller holds no lock that paging needs. */
 void *kmalloc(size_t size);

@@ -4,7 +4,13 @@
 #include "arch/x86/serial.h"
 #include "lib/format.h"
 
-void (*log_sink)(const char *text, size_t size);
+void (*log_sink)(const char *line, size_t length) = log_to_serial;
+
+void log_to_serial(const char *line, size_t length)
+{
+    serial_write(line, length - 1);
+    serial_write("\r\n", 2);
+}
 
 void log_line(const char *format, ...)
 {
@@ -15,11 +21,6 @@ void log_line(const char *format, ...)
     size_t length = format_list(line, sizeof line, format, arguments);
     va_end(arguments);
 
-    if (log_sink) {
-        line[length] = '\n';
-        log_sink(line, length + 1);
-    } else {
-        serial_write(line, length);
-        serial_write("\r\n", 2);
-    }
+    line[length] = '\n';
+    log_sink(line, length + 1);
 }

@@ -8,5 +8,6 @@
 /* Says one line; the format has no newline. Never sleeps, so it may be called under any lock. */
 void log_line(const char *format, ...) __attribute__((format(printf, 1, 2)));
 
-/* Receives each line with its newline, and must not sleep. NULL means the serial port. */
-extern void (*log_sink)(const char *text, size_t size);
+/* Receives each line with its newline, and must not sleep. It starts as log_to_serial. */
+extern void (*log_sink)(const char *line, size_t length);
+void log_to_serial(const char *line, size_t length);

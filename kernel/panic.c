@@ -28,7 +28,7 @@ static void begin(const char *reason)
     if (++panics > 2)
         power_off();
     if (panics > 1) {
-        log_sink = NULL;
+        log_sink = log_to_serial;
         panic_hook = NULL;
     }
     log_line("panic: %s", reason);

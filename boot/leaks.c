@@ -1,0 +1,46 @@
+/* Leaks are found by gauges: counters that say how many of a thing are in use now. */
+#include "boot/leaks.h"
+
+#include "kernel/channel.h"
+#include "kernel/log.h"
+#include "lib/counter.h"
+#include "lib/format.h"
+#include "lib/string.h"
+
+#define FIGURE_NAME_SIZE 48
+
+static int64_t heap_blocks_at_start;
+
+static int64_t gauge(const char *name)
+{
+    FOR_EACH_COUNTER (entry)
+        if (strcmp((*entry)->name, name) == 0)
+            return (int64_t)(*entry)->value[0];
+    panic("there is no counter %s", name);
+}
+
+static void report(const char *things, int64_t count)
+{
+    char name[FIGURE_NAME_SIZE];
+
+    format_string(name, sizeof name, "leaked_%s", things);
+    channel_send_figure(name, count);
+    if (count != 0)
+        log_line("%s: %ld", name, count);
+}
+
+void leaks_mark(void)
+{
+    heap_blocks_at_start = gauge("heap_blocks");
+}
+
+void leaks_report(void)
+{
+    report("heap_blocks", gauge("heap_blocks") - heap_blocks_at_start);
+    report("frames", gauge("frames_total") - gauge("frames_unused"));
+    report("segments", gauge("segments"));
+    report("swap_files", MAX(gauge("swap_files"), gauge("swap_files_open")));
+    report("pmegs", gauge("pmegs_used"));
+    report("contexts", gauge("contexts_used"));
+    report("fids", gauge("fids_open"));
+}

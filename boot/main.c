@@ -1,0 +1,109 @@
+/* The life of the machine, and the one place where its parts are wired together. Each layer is
+ * started after those below it, and every call upward goes through a hook that is installed here.
+ */
+#include "arch/memory.h"
+#include "arch/x86/descriptors.h"
+#include "arch/x86/interrupt.h"
+#include "arch/x86/paging.h"
+#include "arch/x86/power.h"
+#include "arch/x86/serial.h"
+#include "boot/command_line.h"
+#include "boot/leaks.h"
+#include "boot/multiboot.h"
+#include "kernel/channel.h"
+#include "kernel/heap.h"
+#include "kernel/log.h"
+#include "kernel/panic.h"
+#include "kernel/scheduler.h"
+#include "kernel/trace.h"
+#include "sys/sys.h"
+#include "vm/vm.h"
+
+/* Called by boot/entry.asm. */
+_Noreturn void boot_main(paddr_t multiboot_information);
+
+static void log_to_launcher(const char *line, size_t length)
+{
+    channel_send(CHANNEL_LOG, line, length);
+    if (channel_uses_terminal())
+        log_to_serial(line, length);
+}
+
+static void report_failure(void)
+{
+    trace_stop();
+    channel_send_stats();
+    channel_exit(CHANNEL_FAILED);
+}
+
+/* Stops a boot that cannot go on. It is no panic: the fault lies outside the kernel. */
+static void stop_if(const char *problem)
+{
+    if (!problem)
+        return;
+    log_line("%s", problem);
+    report_failure();
+    power_off();
+}
+
+static void start_processor(void)
+{
+    serial_init();
+    trap_hooks.crash = panic_in_trap;
+    trap_hooks.preempt = scheduler_preempt;
+    descriptors_init();
+    interrupt_init();
+}
+
+static void start_kernel(void)
+{
+    paging_init(memory_frame_limit());
+    time_init();
+    thread_init();
+    heap_init();
+    if (channel_start()) {
+        log_sink = log_to_launcher;
+        panic_hook = report_failure;
+    }
+}
+
+static void start_vm(const struct boot_options *options)
+{
+    static const struct heap_source frames = {vm_take_frame, vm_give_frame};
+
+    stop_if(mmu_init(options->mmu) ? NULL : "mmu must be wide, sun2 or sun3");
+    stop_if(vm_init(&(struct vm_options){
+        .frames = options->frames, .policy = options->policy, .kill = process_kill_space}));
+    heap_set_source(&frames);
+    vm_start();
+}
+
+static _Noreturn void shut_down(int status)
+{
+    channel_send_stats(); /* as the programs left them, before the code cache is emptied */
+    trace_stop();
+    vm_drain();
+    fs_stop();
+    leaks_report();
+    channel_exit(status);
+    power_off();
+}
+
+void boot_main(paddr_t multiboot_information)
+{
+    struct boot_options options;
+
+    start_processor();
+    char *command_line = multiboot_read(multiboot_information);
+    start_kernel();
+    stop_if(command_line ? command_line_parse(command_line, &options)
+                         : "the command line is too long");
+    if (options.trace)
+        trace_start();
+    stop_if(net_start(&options.net));
+    stop_if(fs_start(&options.fs));
+    start_vm(&options);
+    sys_init();
+    leaks_mark();
+    shut_down(sys_run_init(channel_arguments()));
+}
