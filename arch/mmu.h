@@ -63,6 +63,9 @@ void mmu_write_protect(struct mmu_segment *segment);
  * earned as this page of this segment, or through any mapping that has since gone. */
 unsigned mmu_take_bits(struct mmu_segment *segment, vpn_t page, pfn_t frame, unsigned wanted);
 
+/* Clears the bits of a frame that is mapped nowhere, before it gets another page. */
+void mmu_forget(pfn_t frame);
+
 /* Answers a trap at `address` in the active space from mappings that already exist. False if none
  * allows the access: then it is a page fault. */
 bool mmu_refill(vaddr_t address, unsigned access);

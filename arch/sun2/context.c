@@ -1,0 +1,114 @@
+/* Contexts: the processes that ran most recently have them.
+ *
+ * Sprite copies a process's PMEG tables into its new context. Here the segment map starts empty,
+ * and the first touch of each 16 pages fills their slot (mmu_refill), without a page fault. */
+#include "arch/memory.h"
+#include "arch/sun2/sun2.h"
+#include "lib/counter.h"
+#include "lib/trace.h"
+
+COUNTER(contexts_used);
+COUNTER(context_steals);
+
+struct context *current_context;
+static struct context *contexts;
+static struct list contexts_by_age = LIST_INIT(contexts_by_age);
+
+void context_init(unsigned count)
+{
+    contexts = memory_set_aside(count * sizeof *contexts);
+    for (unsigned i = 1; i < count; i++) { /* 0 is the kernel's */
+        list_init(&contexts[i].segment_map);
+        list_append(&contexts_by_age, &contexts[i].age_link);
+    }
+}
+
+/* The PMEGs stay with their segments. */
+static void empty_segment_map(struct context *context)
+{
+    LIST_FOR_EACH (slot, &context->segment_map, struct slot, context_link)
+        slot_destroy(slot);
+    shadow_clear(&context->shadow);
+}
+
+static void release(struct context *context)
+{
+    if (context == current_context)
+        current_context = NULL; /* no user address is touched before the next mmu_activate */
+    empty_segment_map(context);
+    context->space->context = NULL;
+    context->space = NULL;
+    list_remove(&context->age_link);
+    list_prepend(&contexts_by_age, &context->age_link);
+    count_contexts_used--;
+}
+
+static void allocate(struct mmu_space *space)
+{
+    struct context *context = CONTAINER_OF(contexts_by_age.next, struct context, age_link);
+    bool stolen = context->space != NULL;
+
+    if (stolen) {
+        release(context);
+        count_context_steals++;
+    }
+    context->space = space;
+    space->context = context;
+    count_contexts_used++;
+    TRACE(CONTEXT, context - contexts, space->id, stolen);
+    shadow_find(&context->shadow, 0); /* its root, which saves loading it twice */
+}
+
+/* Frees slots and x86 tables: the oldest context's, or if it is alone, the current one's. */
+static void make_room(void)
+{
+    LIST_FOR_EACH (context, &contexts_by_age, struct context, age_link) {
+        if (context->space && context != current_context) {
+            release(context);
+            count_context_steals++;
+            TRACE(CONTEXT_END, context - contexts);
+            return;
+        }
+    }
+    empty_segment_map(current_context);
+    shadow_load(&current_context->shadow);
+}
+
+void context_attach(struct pmeg *pmeg)
+{
+    LIST_FOR_EACH (slot, &pmeg->slots, struct slot, pmeg_link)
+        if (slot->context == current_context)
+            return;
+
+    bool must_load = !current_context->shadow.root;
+    while (!slot_create(current_context, pmeg)) {
+        make_room();
+        must_load = true;
+    }
+    if (must_load)
+        shadow_load(&current_context->shadow);
+}
+
+void mmu_activate(struct mmu_space *space)
+{
+    if (current_context && current_context == space->context)
+        return;
+    spin_acquire(&mmu_lock);
+    if (!space->context)
+        allocate(space);
+    current_context = space->context;
+    list_remove(&current_context->age_link);
+    list_append(&contexts_by_age, &current_context->age_link);
+    shadow_load(&current_context->shadow);
+    spin_release(&mmu_lock);
+}
+
+void mmu_deactivate(struct mmu_space *space)
+{
+    spin_acquire(&mmu_lock);
+    if (space->context) {
+        TRACE(CONTEXT_END, space->context - contexts);
+        release(space->context);
+    }
+    spin_release(&mmu_lock);
+}

@@ -1,0 +1,100 @@
+/* Three levels of x86 page tables for each context, under the kernel's top-level table. A table is
+ * all zeros when it goes back to the pool, so taking one costs no clearing. */
+#include "arch/x86/shadow.h"
+
+#include "arch/memory.h"
+#include "arch/mmu.h"
+#include "arch/x86/paging.h"
+
+#define INDEX_BITS 9
+#define ENTRIES (1U << INDEX_BITS)
+#define TABLE_FLAGS (X86_PRESENT | X86_WRITABLE | X86_USER | X86_ACCESSED)
+
+struct shadow_table {
+    struct shadow_table *next;
+    uint64_t *entries;
+    uint64_t *parent_entry; /* NULL for a root */
+};
+
+static struct shadow_table *pool; /* guarded by mmu_lock */
+
+void shadow_init(unsigned tables)
+{
+    struct shadow_table *table = memory_set_aside(tables * sizeof *table);
+
+    for (; tables; tables--, table++) {
+        *table = (struct shadow_table){.next = pool, .entries = memory_set_aside(PAGE_SIZE)};
+        pool = table;
+    }
+}
+
+static uint64_t *add_table(struct shadow *shadow, uint64_t *parent_entry)
+{
+    struct shadow_table *table = pool;
+
+    if (!table)
+        return NULL;
+    pool = table->next;
+    table->next = shadow->tables;
+    shadow->tables = table;
+    table->parent_entry = parent_entry;
+    if (parent_entry)
+        *parent_entry = paging_physical(table->entries) | TABLE_FLAGS;
+    return table->entries;
+}
+
+shadow_entry *shadow_find(struct shadow *shadow, vpn_t page)
+{
+    if (!shadow->root)
+        shadow->root = add_table(shadow, NULL);
+
+    uint64_t *table = shadow->root;
+    for (unsigned shift = 2 * INDEX_BITS; table && shift; shift -= INDEX_BITS) {
+        uint64_t *entry = &table[(page >> shift) % ENTRIES];
+
+        table = *entry ? memory_at(page_of(*entry & X86_ADDRESS)) : add_table(shadow, entry);
+    }
+    return table ? &table[page % ENTRIES] : NULL;
+}
+
+void shadow_clear(struct shadow *shadow)
+{
+    while (shadow->tables) {
+        struct shadow_table *table = shadow->tables;
+
+        if (table->parent_entry)
+            *table->parent_entry = 0;
+        shadow->tables = table->next;
+        table->next = pool;
+        pool = table;
+    }
+    shadow->root = NULL;
+}
+
+void shadow_load(struct shadow *shadow)
+{
+    paging_load_user(shadow->root ? paging_physical(shadow->root) : 0);
+}
+
+void shadow_invalidate(vpn_t page)
+{
+    paging_invalidate(address_of(page));
+}
+
+shadow_entry shadow_make(pfn_t frame, unsigned protection)
+{
+    return address_of(frame) | X86_PRESENT | X86_USER |
+           (protection & MMU_WRITE ? X86_WRITABLE : 0) |
+           (protection & MMU_EXECUTE ? 0 : X86_NO_EXECUTE);
+}
+
+unsigned shadow_take_bits(shadow_entry *entry, unsigned wanted)
+{
+    uint64_t taken = *entry & ((wanted & MMU_REFERENCED ? X86_ACCESSED : 0) |
+                               (wanted & MMU_MODIFIED ? X86_DIRTY : 0));
+
+    if (!taken)
+        return 0;
+    *entry &= ~taken;
+    return (taken & X86_ACCESSED ? MMU_REFERENCED : 0) | (taken & X86_DIRTY ? MMU_MODIFIED : 0);
+}

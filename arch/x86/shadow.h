@@ -1,0 +1,33 @@
+/* The x86 page tables that stand in for one Sun-2 context. They are only a cache of its segment
+ * map and PMEGs, so their memory is a fixed pool, and any of them may be thrown away. */
+#pragma once
+
+#include "lib/types.h"
+
+typedef uint64_t shadow_entry; /* maps one page; 0 maps nothing */
+
+struct shadow {
+    uint64_t *root;
+    struct shadow_table *tables; /* all that it has taken from the pool */
+};
+
+void shadow_init(unsigned tables);
+
+/* The entry for `page`, which those up to the next multiple of 16 follow. NULL if that needs a
+ * table and the pool is empty. */
+shadow_entry *shadow_find(struct shadow *shadow, vpn_t page);
+
+/* Returns all tables to the pool. Every entry must be 0 by now. */
+void shadow_clear(struct shadow *shadow);
+
+/* Makes the processor use these tables, and forget all that it has cached. */
+void shadow_load(struct shadow *shadow);
+
+/* Makes the processor forget one entry of the loaded tables, after a change. */
+void shadow_invalidate(vpn_t page);
+
+/* An entry with neither bit set. `protection` is as in arch/mmu.h, and not 0. */
+shadow_entry shadow_make(pfn_t frame, unsigned protection);
+
+/* Returns and clears those of MMU_REFERENCED and MMU_MODIFIED that are `wanted`. */
+unsigned shadow_take_bits(shadow_entry *entry, unsigned wanted);
