@@ -2,7 +2,19 @@
 #include "vm/policy/policy.h"
 
 #define POLICIES(X)                                                                                \
-    X(sprite)
+    X(sprite)                                                                                      \
+    X(multics)                                                                                     \
+    X(tenex)                                                                                       \
+    X(vms)                                                                                         \
+    X(bsd42)                                                                                       \
+    X(bsd43)                                                                                       \
+    X(xinu)                                                                                        \
+    X(fifo)                                                                                        \
+    X(second_chance)                                                                               \
+    X(two_hand)                                                                                    \
+    X(third_chance)                                                                                \
+    X(syspak)                                                                                      \
+    X(clock_pro)
 
 #define DECLARE(name) extern const struct policy policy_##name;
 POLICIES(DECLARE)

@@ -1,0 +1,38 @@
+/* A trace in memory. Its pages are renumbered from 0 in order of first use, so that a reference
+ * takes four bytes and finding a page is an array look-up. */
+#pragma once
+
+#include <stdio.h>
+
+#include "lib/types.h"
+
+#define MAX_REFERENCES 250000000
+#define MAX_PAGES 16000000
+
+struct reference {
+    uint32_t page : 31;
+    uint32_t write : 1;
+};
+
+/* How the trace named its pages. */
+enum notation {
+    NOTATION_UNKNOWN,
+    NOTATION_NUMBERS,
+    NOTATION_LETTERS,
+    NOTATION_ADDRESSES
+};
+
+struct references {
+    struct reference *items;
+    uint32_t count;
+    uint64_t *names; /* for each page, the number or the letter that it had */
+    uint32_t page_count;
+    enum notation notation;
+};
+
+extern struct references references;
+
+void references_add(uint64_t name, bool write);
+
+/* Reads a whole trace of any format, as UTF-8 with Unix line ends; refuses a bad one. */
+void references_parse(FILE *input, uint64_t page_size);
