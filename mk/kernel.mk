@@ -15,11 +15,10 @@ KERNEL_INCLUDES = -I. -Inet/port -isystem $(LWIP_DIR)/src/include
 KERNEL_TARGET := -std=gnu11 -ffreestanding -fno-pic -fno-pie -mcmodel=kernel -mno-red-zone \
 	-mgeneral-regs-only
 # The compiler's own headers and no others. The macro keeps its limits.h from asking for libc's.
-COMPILER_HEADERS := -nostdinc -D_LIBC_LIMITS_H_ \
-	-isystem $(shell $(CROSS)gcc -print-file-name=include 2>/dev/null)
+COMPILER_HEADERS := -nostdinc -iwithprefix include -D_LIBC_LIMITS_H_
 KERNEL_CFLAGS = $(KERNEL_TARGET) $(COMPILER_HEADERS) $(KERNEL_INCLUDES) -O2 -g -MMD -MP \
 	-fno-omit-frame-pointer -fno-stack-protector -fno-asynchronous-unwind-tables \
-	-fcf-protection=none -fno-strict-aliasing
+	-fcf-protection=none -fno-strict-aliasing $(RELATIVE_SOURCES)
 CHECK_CFLAGS := -DCHECK_BUILD=1 -fsanitize=undefined
 KERNEL_LDFLAGS := -nostdlib -static -z max-page-size=4096 -z noexecstack -T linker.ld
 

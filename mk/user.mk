@@ -5,7 +5,7 @@
 
 MUSL_CC ?= x86_64-linux-musl-gcc
 GLIBC_CC ?= x86_64-linux-gnu-gcc
-USER_CFLAGS = -std=gnu11 -D_GNU_SOURCE -O2 -g $(WARNINGS) -Iuser \
+USER_CFLAGS = -std=gnu11 -D_GNU_SOURCE -O2 -g $(WARNINGS) $(RELATIVE_SOURCES) -Iuser \
 	-MMD -MP -MF $(@:$(USER_BUILD)/%=$(USER_BUILD)/depends/%.d)
 USER_BUILD := $(BUILD)/user
 

@@ -1,0 +1,26 @@
+# An installed Nixie is a built checkout in PREFIX/lib/nixie, less the objects and the tests. It
+# has the sources because GDB shows them and `nixie paper` counts their lines.
+
+PREFIX ?= /usr/local
+VERSION := $(shell sed -n 's/^VERSION = "\(.*\)"/\1/p' tools/nixie_tool/__init__.py)
+
+PACKAGES_install := $(RUN_PACKAGES)
+
+SHIPPED = $(LAYERS) user tools docs linker.ld $(wildcard README.md LICENSE) $(INSTALLED) $(ROOT) \
+	$(USER_BUILD) $(SIMULATOR) \
+	$(foreach folder,$(BUILD) $(BUILD)/check,$(folder)/nixie.elf $(folder)/nixie.img)
+
+# The shell takes the prefix from its environment, where any character is safe.
+install uninstall: export prefix = $(DESTDIR)$(patsubst ~/%,$(HOME)/%,$(PREFIX))
+install deb: export LWIP_DIR := $(LWIP_DIR)
+
+.PHONY: install uninstall deb
+
+install: all check-build ## install `nixie` under PREFIX (/usr/local)
+	@tools/package install "$$prefix" $(SHIPPED)
+
+uninstall: ## remove it again
+	@tools/package uninstall "$$prefix"
+
+deb: all check-build ## write a Debian package into build/
+	@tools/package deb $(BUILD)/nixie_$(VERSION)_amd64.deb $(SHIPPED)
