@@ -51,7 +51,7 @@ SYSCALL(sethostname, vaddr_t address, unsigned length)
 
 static uint64_t counter_named(const char *name)
 {
-    FOR_EACH_COUNTER(entry)
+    FOR_EACH_COUNTER (entry)
         if (strcmp((*entry)->name, name) == 0)
             return *(*entry)->value;
     return 0;

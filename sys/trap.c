@@ -84,14 +84,16 @@ static void punish_fault(struct trap_frame *frame, vaddr_t address, unsigned acc
                          enum fault_result result)
 {
     const struct verdict *verdict = &fault_verdicts[result];
-    const char *verb = access == MMU_WRITE ? "write to" : access == MMU_READ ? "read of" : "jump to";
+    const char *verb = access == MMU_WRITE  ? "write to"
+                       : access == MMU_READ ? "read of"
+                                            : "jump to";
     char explanation[EXPLANATION_SIZE];
 
     format_string(explanation, sizeof(explanation), "%s 0x%lx %s 0x%lx: %s", verb, address,
                   trap_is_from_user(frame) ? "by the instruction at" : "in the system call before",
                   thread_user_frame(current_thread)->rip, diagnose(frame, address, access, result));
-    bool fatal =
-        signal_force(verdict->signal, (struct signal_cause){verdict->code, 0, address}, explanation);
+    bool fatal = signal_force(verdict->signal, (struct signal_cause){verdict->code, 0, address},
+                              explanation);
     if (!fatal && (result == FAULT_LOST || result == FAULT_REPLACED))
         process_log(current_process(), "gets SIGBUS: %s", explanation);
 }

@@ -17,9 +17,9 @@
 #include "sys/time/interval.h"
 #include "sys/user.h"
 
-#define SCRIPT_DEPTH 5  /* how many #! lines one exec follows */
-#define HEAD_SIZE 256   /* what is read of a file at first, and so the longest #! line */
-#define SHORT_PATH 256  /* a path that fits this needs no allocation */
+#define SCRIPT_DEPTH 5 /* how many #! lines one exec follows */
+#define HEAD_SIZE 256  /* what is read of a file at first, and so the longest #! line */
+#define SHORT_PATH 256 /* a path that fits this needs no allocation */
 #define FOUND_A_SCRIPT 1
 
 COUNTER(execs);

@@ -62,7 +62,7 @@ void limits_init(struct limit limits[RLIMIT_COUNT]);
 
 void usage_add(struct usage *sum, const struct usage *more);
 void usage_add_space(struct usage *sum, const struct process *process); /* unless it is borrowed */
-int usage_to_user(vaddr_t to, const struct usage *usage); /* as a struct rusage */
+int usage_to_user(vaddr_t to, const struct usage *usage);               /* as a struct rusage */
 void load_sampling_start(void);
 
 /* init.c */

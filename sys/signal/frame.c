@@ -73,7 +73,7 @@ static int set_alternate(struct signal_stack *stack, const struct signal_stack *
         return -ENOMEM;
     stack->base = mode == SS_DISABLE ? 0 : new->base;
     stack->size = mode == SS_DISABLE ? 0 : new->size;
-    stack->flags = new->flags & SS_AUTODISARM;
+    stack->flags = new->flags &SS_AUTODISARM;
     return 0;
 }
 

@@ -63,7 +63,7 @@ struct signals {
     signal_set_t pending;
     struct signal_cause causes[SIGRTMAX]; /* of those that are pending */
     struct list queue;                    /* real-time signals that wait behind one of those */
-    int fatal; /* the signal that is ending the process, or 0 */
+    int fatal;                            /* the signal that is ending the process, or 0 */
 
     signal_set_t blocked;
     signal_set_t ignored, caught;  /* what is in neither has its default action */

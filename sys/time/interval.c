@@ -252,8 +252,8 @@ SYSCALL(timer_create, int clock_id, vaddr_t event_address, vaddr_t id_address)
         return -EFAULT;
     bool signals = event.how == SIGEV_SIGNAL ||
                    (event.how == SIGEV_THREAD_ID && event.thread == current_process()->pid);
-    if (clock < 0 || !(signals ? event.signal >= 1 && event.signal <= SIGRTMAX
-                               : event.how == SIGEV_NONE))
+    if (clock < 0 ||
+        !(signals ? event.signal >= 1 && event.signal <= SIGRTMAX : event.how == SIGEV_NONE))
         return -EINVAL;
     if (copy_to_user(id_address, &id, sizeof(id)))
         return -EFAULT;

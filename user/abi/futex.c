@@ -22,7 +22,7 @@ enum {
 static struct {
     int first, second, total;
     struct sprite_lock lock;
-} *shared;
+} * shared;
 
 static long futex(void *word, int operation, int value, const void *extra, void *other, int third)
 {

@@ -1,0 +1,290 @@
+/* random_calls SEED ROUNDS: makes random system calls, to show that none can harm the kernel or
+ * another process. It changes files at random, so it is for a scratch root tree alone.
+ *
+ * Each round is a child with a seed of its own, which runs until it has made its calls, has wrecked
+ * itself or is stuck. Arguments are mostly of the right kind, so that calls get past their first
+ * check. The parent shares its memory with them all, copy-on-write, and checks it at the end. */
+#include <fcntl.h>
+#include <signal.h>
+#include <stdio.h>
+#include <sys/mman.h>
+#include <sys/resource.h>
+#include <sys/stat.h>
+#include <sys/time.h>
+#include <sys/utsname.h>
+
+#include "lib/arguments.h"
+#include "lib/child.h"
+#include "lib/pages.h"
+#include "sprite.h"
+
+#define CALLS_A_ROUND 400
+#define CALLS_AFTER_FORK 20
+#define LAST_LINUX_CALL 460
+#define ARENA_PAGES 64
+#define WITNESS_PAGES 64
+#define PATIENCE_NANOSECONDS 300000000
+
+#define LENGTH(array) (sizeof(array) / sizeof(*(array)))
+#define PICK(array) ((array)[below(LENGTH(array))])
+
+/* The kinds of argument: a page's address, buffer, descriptor, flags, id of a process, length,
+ * mmap's flags, number, offset, path, and zero. */
+static const struct shape {
+    long number;
+    const char *kinds;
+} shapes[] = {
+#define SHAPE(name, kinds)                                                                         \
+    {                                                                                              \
+        SYS_##name, #kinds                                                                         \
+    }
+    /* clang-format off */
+    SHAPE(mmap, alnmdo), SHAPE(mmap, alnmdz), SHAPE(munmap, al), SHAPE(mprotect, aln),
+    SHAPE(mremap, allna), SHAPE(madvise, aln), SHAPE(msync, aln), SHAPE(mincore, alb),
+    SHAPE(mlock, al), SHAPE(munlock, al), SHAPE(brk, a), SHAPE(futex, bnnbbn),
+    SHAPE(open, pfn), SHAPE(open, pnn), SHAPE(creat, pf), SHAPE(openat, dpfn), SHAPE(close, d),
+    SHAPE(read, dbl), SHAPE(write, dbl), SHAPE(pread64, dblo), SHAPE(pwrite64, dblo),
+    SHAPE(readv, dbn), SHAPE(writev, dbn), SHAPE(lseek, don), SHAPE(ftruncate, dl),
+    SHAPE(truncate, pl), SHAPE(fsync, d), SHAPE(sendfile, ddzl), SHAPE(getdents64, dbl),
+    SHAPE(pipe2, bz), SHAPE(dup2, dd), SHAPE(fcntl, dnb), SHAPE(flock, dn), SHAPE(ioctl, dfb),
+    SHAPE(poll, bnn), SHAPE(select, nbbbb), SHAPE(stat, pb), SHAPE(fstat, db), SHAPE(chdir, p),
+    SHAPE(fchdir, d), SHAPE(getcwd, bl), SHAPE(mkdir, pf), SHAPE(rmdir, p), SHAPE(unlink, p),
+    SHAPE(rename, pp), SHAPE(link, pp), SHAPE(symlink, pp), SHAPE(readlink, pbl),
+    SHAPE(chmod, pf), SHAPE(utimensat, dpbz), SHAPE(execve, pbb), SHAPE(fork, z),
+    SHAPE(sprite_fork, n), SHAPE(wait4, ibnb), SHAPE(kill, in), SHAPE(setpgid, ii),
+    SHAPE(rt_sigaction, nbbn), SHAPE(rt_sigprocmask, nbbn), SHAPE(sigaltstack, bb),
+    SHAPE(timer_create, nzb), SHAPE(timer_settime, nnbb), SHAPE(prlimit64, inbb),
+    /* clang-format on */
+};
+
+static const char *const paths[] = {"a",
+                                    "b",
+                                    "c",
+                                    "a/b",
+                                    "a/",
+                                    "b/c/a",
+                                    ".",
+                                    "",
+                                    "./c",
+                                    "/dev/null",
+                                    "/dev/zero",
+                                    "/dev/shm/a",
+                                    "/dev/fd/4",
+                                    "/proc",
+                                    "/proc/self/maps",
+                                    "/proc/self/fd",
+                                    "/proc/self/cmdline",
+                                    "/bin/true"};
+#define LOCAL_PATHS 9 /* the first few: all that a symbolic link may name */
+
+static const uint64_t edges[] = {-1UL,
+                                 -PAGE,
+                                 1UL << 31,
+                                 (1UL << 31) - 1,
+                                 1UL << 32,
+                                 (1UL << 32) - PAGE,
+                                 1UL << 47,
+                                 (1UL << 47) - PAGE,
+                                 1UL << 63,
+                                 (1UL << 63) - 1,
+                                 0xffffffff80100000,
+                                 0xffff800000000000};
+
+static uint64_t state;
+static char *arena;
+static volatile struct {
+    uint64_t made, succeeded;
+} * tally;
+
+static uint64_t below(uint64_t limit)
+{
+    return random_next(&state) % limit;
+}
+
+static uint64_t argument(int kind)
+{
+    static const int map_kinds[] = {MAP_PRIVATE, MAP_SHARED, MAP_PRIVATE | MAP_ANONYMOUS,
+                                    MAP_SHARED | MAP_ANONYMOUS};
+    static const int map_options[] = {0, MAP_FIXED, MAP_FIXED, MAP_POPULATE, MAP_LOCKED};
+
+    switch (kind) {
+    case 'a':
+        return (uint64_t)arena + below(ARENA_PAGES) * PAGE;
+    case 'b':
+        return (uint64_t)arena + below(ARENA_PAGES * PAGE / 8) * 8;
+    case 'd':
+        return below(8) ? below(10) : (uint64_t)AT_FDCWD;
+    case 'f':
+        return below(1 << 12) | 1UL << below(32);
+    case 'i':
+        return below(2) ? getpid() : 0;
+    case 'l':
+    case 'o':
+        return below(2) ? below(16) * PAGE : below(2 * PAGE);
+    case 'm':
+        return PICK(map_kinds) | PICK(map_options);
+    case 'n':
+        return below(below(4) ? 9 : 70);
+    case 'p':
+        return (uint64_t)PICK(paths);
+    case 'z':
+        return 0;
+    default:
+        return below(4) ? PICK(edges) : random_next(&state);
+    }
+}
+
+static uint64_t any_argument(void)
+{
+    static const char kinds[] = "abbddflnnpz?"; /* the 0 at the end is an edge case too */
+
+    return argument(PICK(kinds));
+}
+
+/* Keeps a call away from the supervisor, the network and the server's disk. False to drop it. */
+static bool tame(long number, uint64_t *arguments, bool may_fork)
+{
+    switch (number) {
+    case SYS_kill:
+    case SYS_tkill:
+    case SYS_tgkill:
+    case SYS_rt_sigqueueinfo:
+    case SYS_rt_tgsigqueueinfo:
+    case SYS_prlimit64:
+        arguments[0] = argument('i');
+        return number != SYS_prlimit64 || (int)arguments[1] != RLIMIT_FSIZE;
+    case SYS_setrlimit:
+        return (int)arguments[0] != RLIMIT_FSIZE;
+    case SYS_symlink:
+    case SYS_symlinkat:
+        arguments[0] = (uint64_t)paths[below(LOCAL_PATHS)];
+        return true;
+    case SYS_fork:
+    case SYS_vfork:
+    case SYS_clone:
+    case SYS_sprite_fork:
+        return may_fork;
+    case SYS_fallocate:
+        return arguments[3] < MEBIBYTE;
+    default:
+        return number != SYS_reboot && (number < SYS_socket || number > SYS_getsockopt);
+    }
+}
+
+/* Writes a page of the arena. The kernel does it, so a page that is gone costs only an error. */
+static void touch(void)
+{
+    syscall(SYS_time, argument('a'));
+}
+
+static _Noreturn void make_calls(void)
+{
+    pid_t self = getpid();
+    bool may_fork = true;
+
+    for (int left = CALLS_A_ROUND; left > 0; left--) {
+        struct shape shape =
+            below(4) ? PICK(shapes) : (struct shape){(long)below(LAST_LINUX_CALL), ""};
+        uint64_t a[6];
+
+        for (size_t i = 0; i < LENGTH(a); i++)
+            a[i] = i < strlen(shape.kinds) && below(12) ? argument(shape.kinds[i]) : any_argument();
+        if (!tame(shape.number, a, may_fork))
+            continue;
+        tally->made++;
+        tally->succeeded += syscall(shape.number, a[0], a[1], a[2], a[3], a[4], a[5]) >= 0;
+        if (may_fork && getpid() != self) {
+            may_fork = false;
+            left = CALLS_AFTER_FORK;
+            state++;
+        }
+        touch();
+    }
+    _exit(0);
+}
+
+static void ignore(int signal)
+{
+    (void)signal;
+}
+
+/* Handlers keep it alive through most signals, and a timer gets it out of most waits. */
+static _Noreturn void play_round(uint64_t seed, unsigned round)
+{
+    char folder[64];
+
+    state = page_stamp(seed, round, 0);
+    snprintf(folder, sizeof(folder), "/tmp/random_calls.%lu.%u", seed, round);
+    if (setsid() < 0 || mkdir(folder, 0777) || chdir(folder) ||
+        setrlimit(RLIMIT_FSIZE, &(struct rlimit){MEBIBYTE, MEBIBYTE}))
+        err(1, "%s", folder);
+    for (int descriptor = 0; descriptor <= STDERR_FILENO; descriptor++) {
+        close(descriptor);
+        open(descriptor ? paths[descriptor] : "/dev/zero", O_RDWR | O_CREAT, 0777);
+    }
+    for (uint64_t *word = (uint64_t *)arena; (char *)word < arena + ARENA_PAGES * PAGE; word++)
+        *word = below(2) ? argument('n') : any_argument();
+    for (int signal = 1; signal < NSIG; signal++)
+        if (signal != SIGSEGV && signal != SIGBUS && signal != SIGILL && signal != SIGFPE)
+            sigaction(signal, &(struct sigaction){.sa_handler = ignore}, NULL);
+    setitimer(ITIMER_REAL, &(struct itimerval){{0, 3000}, {0, 3000}}, NULL);
+    make_calls();
+}
+
+/* Waits as long as the round makes calls. Then nothing of it may survive SIGKILL. */
+static void supervise(pid_t child, const sigset_t *news)
+{
+    const struct timespec patience = {0, PATIENCE_NANOSECONDS};
+    uint64_t made;
+    int outcome;
+
+    do {
+        made = tally->made;
+        outcome = sigtimedwait(news, NULL, &patience);
+        if (waitpid(child, NULL, WNOHANG) == child)
+            break;
+    } while (outcome > 0 || tally->made != made);
+    for (kill(-1, SIGKILL); kill(-1, 0) == 0; usleep(1000))
+        waitpid(child, NULL, WNOHANG);
+}
+
+static void *map(size_t pages, int kind)
+{
+    void *memory = mmap(NULL, pages * PAGE, PROT_READ | PROT_WRITE, kind | MAP_ANONYMOUS, -1, 0);
+
+    if (memory == MAP_FAILED)
+        err(1, "mmap");
+    return memory;
+}
+
+int main(int argc, char **argv)
+{
+    struct utsname system;
+    sigset_t news;
+
+    if (argc != 3)
+        errx(2, "usage: random_calls SEED ROUNDS");
+    if (uname(&system) || strcmp(system.version, "Nixie") != 0)
+        errx(2, "this kills processes and damages files, so it runs only inside Nixie");
+    uint64_t seed = parse_number("the seed", argv[1], 0, UINT64_MAX);
+    unsigned rounds = parse_number("the number of rounds", argv[2], 1, UINT32_MAX);
+
+    char *witness = map(WITNESS_PAGES, MAP_PRIVATE);
+    pages_fill(witness, WITNESS_PAGES, seed);
+    tally = map(1, MAP_SHARED);
+    arena = (char *)map(4 * ARENA_PAGES, MAP_PRIVATE) + ARENA_PAGES * PAGE;
+    sigemptyset(&news);
+    sigaddset(&news, SIGCHLD);
+    sigprocmask(SIG_BLOCK, &news, NULL);
+    for (unsigned round = 0; round < rounds; round++) {
+        pid_t child = fork_or_exit();
+        if (child == 0)
+            play_round(seed, round);
+        supervise(child, &news);
+    }
+    for (size_t page = 0; page < WITNESS_PAGES; page++)
+        if (!page_matches(witness + page * PAGE, page_stamp(seed, page, 0)))
+            errx(1, "a child changed its parent's page %zu", page);
+    printf("%lu calls made, %lu succeeded\n", tally->made, tally->succeeded);
+    return 0;
+}
