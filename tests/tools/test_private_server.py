@@ -1,0 +1,50 @@
+"""The launcher's own file server answers its own user and nobody else."""
+
+import os
+import select
+import socket
+import struct
+
+import pytest
+
+from nixie_tool.server import LOOPBACK, PrivateServer
+from nixie_tool.workspace import Workspace
+
+NOBODY = 65534
+TVERSION = struct.pack("<IBHIH", 21, 100, 0xFFFF, 8192, 8) + b"9P2000.L"
+
+
+@pytest.fixture
+def server(tmp_path):
+    with Workspace() as workspace:
+        server = PrivateServer(workspace, [tmp_path])
+        with server.listener:
+            yield server
+
+
+def is_answered(server, client):
+    with client:
+        client.settimeout(30)
+        client.connect((LOOPBACK, server.port))
+        assert select.select([server.listener], [], [], 30)[0]
+        server.accept()
+        try:
+            client.sendall(TVERSION)
+            return client.recv(100).endswith(b"9P2000.L")
+        except ConnectionError:
+            return False
+
+
+def test_its_own_user_is_served_again_and_again(server):
+    assert server.listener.getsockname()[0] == "127.0.0.1"
+    assert is_answered(server, socket.socket())
+    assert is_answered(server, socket.socket())
+
+
+def test_another_user_is_not(server, monkeypatch):
+    client = socket.socket()
+    if os.geteuid() == 0:
+        os.fchown(client.fileno(), NOBODY, NOBODY)
+    else:  # only root can give a socket away, so the server takes itself for someone else
+        monkeypatch.setattr(os, "geteuid", lambda: 0)
+    assert not is_answered(server, client)
