@@ -77,6 +77,17 @@ static bool is_poisoned(const void *block, size_t size)
     return true;
 }
 
+static bool is_free(const void *block, unsigned shift)
+{
+    if (!is_poisoned(block, 1UL << shift))
+        return false;
+    for (struct list *link = free_blocks[shift].next; link != &free_blocks[shift];
+         link = link->next)
+        if (link == block)
+            return true;
+    return false;
+}
+
 static void add_free_block(void *block, unsigned shift)
 {
     if (CHECK_BUILD)
@@ -108,7 +119,7 @@ static void *allocate_small(size_t size)
     list_remove(block);
     usage[frame_of(block)].used++;
     spin_release(&heap_lock);
-    return memset(block, 0, MAX(size, 1UL << SMALLEST_SHIFT));
+    return memset(block, 0, size);
 }
 
 static void free_small(void *block)
@@ -118,7 +129,7 @@ static void free_small(void *block)
     spin_acquire(&heap_lock);
     unsigned shift = usage[frame].shift;
     ASSERT(usage[frame].used > 0 && ((uintptr_t)block & ((1UL << shift) - 1)) == 0);
-    if (CHECK_BUILD && is_poisoned(block, 1UL << shift))
+    if (CHECK_BUILD && is_free(block, shift))
         panic("heap block %p is freed twice", block);
     add_free_block(block, shift);
 

@@ -100,7 +100,7 @@ FUNCTION interrupt_poll
     cli
     ret
 
-; tools/gdb/threads.py knows the order of these registers.
+; tools/gdb/nixie_gdb/threads.py knows the order of these registers.
 FUNCTION cpu_switch_stack
     push rbp
     push rbx

@@ -160,3 +160,16 @@ frame_rules:
     HAS_FRAME system_call, system_call.end
     HAS_FRAME leave_slowly, trap_entry
     HAS_FRAME trap, trap_return.end
+
+; The first instruction of a page fault is described as the start of a call from the instruction
+; that faulted, so that a debugger's `next` steps over the fault as it would over a function.
+fault_rules:
+    dd .end - $ - 4, -1
+    db 1, 0, 1, 8, DWARF_RIP
+    db CFA_DEFINE, DWARF_RSP, 0
+    db CFA_OFFSET + DWARF_RIP, (frame.rip - frame.error) / 8
+    db CFA_OFFSET + DWARF_RSP, (frame.rsp - frame.error) / 8
+    align 8, db 0
+.end:
+    dd 20, fault_rules
+    dq trap_stub_14, 1
