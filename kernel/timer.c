@@ -39,9 +39,9 @@ static void ring_by(nanos_t deadline)
         return;
 
     nanos_t now = time_now();
-    nanos_t delay = deadline > now ? MIN(deadline - now, ALARM_LONGEST) : 0;
+    nanos_t delay = deadline > now ? MIN(deadline - now, COUNTDOWN_LONGEST) : 0;
     alarm_time = now + delay;
-    alarm_set(delay);
+    countdown_set(delay);
 }
 
 static void alarm_rings(void *unused)
@@ -97,5 +97,5 @@ void time_init(void)
 {
     stopwatch_start();
     time_set_of_day(calendar_read() * SECOND + SECOND / 2); /* it knows whole seconds only */
-    alarm_init(alarm_rings);
+    countdown_init(alarm_rings);
 }

@@ -9,12 +9,12 @@
 #define TIMER_RATE 1193182UL /* ticks a second */
 #define TIMER_LINE 0
 
-#define ALARM_COUNT 0x40 /* channel 0 */
-#define RULER_COUNT 0x42 /* channel 2, meant for the speaker */
+#define COUNTDOWN_COUNT 0x40 /* channel 0 */
+#define RULER_COUNT 0x42     /* channel 2, meant for the speaker */
 #define TIMER_COMMAND 0x43
 #define SPEAKER_CONTROL 0x61
 
-#define ALARM_ONE_SHOT 0x30
+#define COUNTDOWN_ONE_SHOT 0x30
 #define RULER_ONE_SHOT 0xb0
 #define RULER_LATCH 0x80
 #define RULER_GATE 0x01
@@ -92,16 +92,16 @@ nanos_t stopwatch_read(void)
     return (nanos_t)((__uint128_t)(cpu_cycles() - first_cycle) * cycle_length >> FRACTION_BITS);
 }
 
-void alarm_init(void (*handler)(void *argument))
+void countdown_init(void (*handler)(void *argument))
 {
-    port_write8(TIMER_COMMAND, ALARM_ONE_SHOT);
+    port_write8(TIMER_COMMAND, COUNTDOWN_ONE_SHOT);
     interrupt_attach(TIMER_LINE, handler, NULL);
 }
 
-void alarm_set(nanos_t delay)
+void countdown_set(nanos_t delay)
 {
     uint64_t ticks = delay * TIMER_RATE / SECOND;
 
     /* A little late is better than a little early, which would take a second interrupt. */
-    load_count(ALARM_COUNT, (uint16_t)(ticks + ticks / 1024 + 2));
+    load_count(COUNTDOWN_COUNT, (uint16_t)(ticks + ticks / 1024 + 2));
 }

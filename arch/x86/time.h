@@ -10,12 +10,13 @@ void stopwatch_start(void);
 /* The time since stopwatch_start; 0 before it. */
 nanos_t stopwatch_read(void);
 
-#define ALARM_LONGEST (54 * MILLISECOND)
+#define COUNTDOWN_LONGEST (54 * MILLISECOND)
 
-void alarm_init(void (*handler)(void *argument));
+void countdown_init(void (*handler)(void *argument));
 
-/* Asks for one interrupt after `delay`, at most ALARM_LONGEST, in place of any earlier request. */
-void alarm_set(nanos_t delay);
+/* Asks for one interrupt after `delay`, at most COUNTDOWN_LONGEST, in place of any earlier request.
+ */
+void countdown_set(nanos_t delay);
 
 /* The seconds since 1970 began, by the battery clock, which keeps UTC. */
 uint64_t calendar_read(void);
