@@ -1,8 +1,12 @@
 # The benchmark against Linux. `make bench BENCH='--help'` lists its options.
 
-BENCH_PROGRAMS := $(call user_programs,user/bench,bench)
+BENCH_SCRIPTS := $(addprefix $(USER_BUILD)/bench/,documents.lua records.sql)
+BENCH_PROGRAMS := $(call user_programs,user/bench,bench) $(BENCH_SCRIPTS)
 $(eval $(call user_rule,user/bench,bench))
 $(USER_BUILD)/bench/attach_nbd: USER_CC = $(GLIBC_CC) -static # musl has no <linux/nbd.h>
+
+$(BENCH_SCRIPTS): $(USER_BUILD)/%: user/%
+	@install -D -m 644 $< $@
 
 user-tests: $(BENCH_PROGRAMS)
 

@@ -3,6 +3,7 @@
 # swap on the host, then runs one command and powers off. Both variables come from the kernel's
 # command line.
 set -e
+[ $$ = 1 ] # never on a host
 export PATH=/bin
 mount -t devtmpfs dev /dev
 mount -t proc proc /proc
@@ -23,5 +24,6 @@ swapon /dev/nbd0
 
 stty raw -echo
 echo @up
-PS1='' "${run:?}"
+"/bin/${run:?}" /dev/console # as a script, so that a shell does not prompt or edit lines
+echo @done
 reboot -f -n # which ends QEMU

@@ -4,8 +4,8 @@
  *   paging ORDER PAGES              sweeps in one of the hog's orders
  *   paging mixed PAGES PROCESSES    several at once, which split the pages and take orders in turn
  *   paging crowd PAGES PROCESSES    the same, all at random
- *   paging fork PAGES               a child rewrites all that it inherits; the parent checks its
- * own paging latency PAGES            the spread of the waits for pages that are not resident */
+ *   paging fork PAGES               a child rewrites all it inherits; the parent checks its own
+ *   paging latency PAGES            the spread of the waits for pages that are not resident */
 #include "lib/arguments.h"
 #include "lib/child.h"
 #include "lib/sweep.h"

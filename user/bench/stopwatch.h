@@ -7,8 +7,21 @@
 #include <stdio.h>
 #include <sys/resource.h>
 
+static long stopwatch_faults; /* at the start */
+
+/* The major faults of this process and of the children that it has waited for. */
+static inline long major_faults(void)
+{
+    struct rusage own, children;
+
+    getrusage(RUSAGE_SELF, &own);
+    getrusage(RUSAGE_CHILDREN, &children);
+    return own.ru_majflt + children.ru_majflt;
+}
+
 static inline double stopwatch_start(void)
 {
+    stopwatch_faults = major_faults();
     puts("@start");
     fflush(stdout);
     return seconds_now();
@@ -22,7 +35,8 @@ static inline void stopwatch_report(double start, double timed, size_t count)
 
     getrusage(RUSAGE_SELF, &own);
     getrusage(RUSAGE_CHILDREN, &children);
-    printf("@stop elapsed=%.9f timed=%.9f count=%zu peak_kib=%ld\n", elapsed, timed, count,
+    printf("@stop elapsed=%.9f timed=%.9f count=%zu major_faults=%ld peak_kib=%ld\n", elapsed,
+           timed, count, major_faults() - stopwatch_faults,
            own.ru_maxrss > children.ru_maxrss ? own.ru_maxrss : children.ru_maxrss);
     fflush(stdout);
 }

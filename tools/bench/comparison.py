@@ -1,0 +1,135 @@
+"""Runs the rows on each system in turn, so that a drift in the host's speed hits all alike."""
+
+import contextlib
+import os
+import statistics
+import subprocess
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from nixie_tool import paths
+from nixie_tool.errors import Failure
+from nixie_tool.options import PAGE_SIZE
+
+from . import initramfs, linux, nixie
+from .guest import Guest, Sample
+from .linux import Linux, Tuning
+from .rows import DATA_PER_FRAME, START, Row
+
+LINUX, NIXIE, PAPER = "Linux", "Nixie", "--paper"
+PAGE_CLUSTERS = range(6)  # Linux reads no further ahead than 2**5 pages
+LIKELY_PAGE_CLUSTERS = (0, 3, 5)
+
+
+@dataclass
+class Plan:
+    rows: list[Row]
+    rounds: int
+    frames: int
+    thorough: bool
+    systems: dict[str, list[str]]  # each kind of Nixie, with its options for `nixie run`
+
+
+@dataclass
+class Result:
+    row: Row
+    costs: dict[str, list[float]] = field(default_factory=dict)  # by system, one for each round
+    tuning: Tuning | None = None
+    linux_frames: int | None = None  # the peak resident size of its largest process
+    unpaged_cost: float | None = None  # on Linux, with memory to spare
+
+    def add(self, system: str, cost: float) -> None:
+        self.costs.setdefault(system, []).append(cost)
+
+    def median(self, system: str) -> float:
+        return statistics.median(self.costs[system])
+
+    def ratio(self, system: str) -> float:
+        return self.median(LINUX) / self.median(system)
+
+
+def output_on_host(command: str) -> list[str]:
+    """What a real program should print: the same binary is run on the host."""
+    path = f"{paths.ROOT / 'bin'}{os.pathsep}{os.defpath}"
+    run = subprocess.run(command, shell=True, cwd=nixie.PROGRAMS, env={"PATH": path}, check=True,
+                         stdin=subprocess.DEVNULL, capture_output=True, text=True)
+    return [line for line in run.stdout.splitlines() if not line.startswith("@")]
+
+
+class Comparison:
+    def __init__(self, plan: Plan, folder: Path, progress: Callable[[str], None]) -> None:
+        self.results = {row: Result(row) for row in plan.rows}
+        self.frames = plan.frames  # from run() on, as many as Linux really held
+        self.guests: list[Guest] = []
+        self._plan, self._folder, self._progress = plan, folder, progress
+        self._outputs: dict[str, list[str]] = {}
+
+    def run(self) -> None:
+        roomy = [row for row in self._plan.rows if not row.pages and row != START]
+        tight = [row for row in self._plan.rows if row.pages]
+        if START in self._plan.rows:
+            self._compare_starts()
+        if not roomy and not tight:
+            return
+        with linux.boot(initramfs.write(self._folder / "full.cpio", with_workloads=True)) as rival:
+            self.guests.append(rival)
+            if roomy:
+                self._compare(roomy, rival, [])
+            if tight:
+                self.frames = rival.confine(self.frames)
+                self._compare(tight, rival, ["--frames", str(self.frames)])
+                rival.release()
+            for row in tight:
+                if row.group == "programs":
+                    self.results[row].unpaged_cost = self._sample(rival, row).cost()
+
+    def _compare_starts(self) -> None:
+        archive = initramfs.write(self._folder / "small.cpio", with_workloads=False)
+        for _ in range(self._plan.rounds):
+            self._progress(START.title)
+            self.results[START].add(LINUX, linux.time_true(archive))
+            for system, options in self._plan.systems.items():
+                self.results[START].add(system, nixie.time_true(options))
+
+    def _compare(self, rows: Sequence[Row], rival: Linux, options: list[str]) -> None:
+        with contextlib.ExitStack() as machines:
+            ours = [machines.enter_context(nixie.boot([*options, *own], system))
+                    for system, own in self._plan.systems.items()]
+            self.guests += ours
+            for row in rows:
+                result = self.results[row]
+                if row.pages:
+                    result.tuning = self._best_tuning(rival, row)
+                    rival.tune(result.tuning)
+                for _ in range(self._plan.rounds):
+                    for guest in (rival, *ours):
+                        sample = self._sample(guest, row)
+                        result.add(guest.name, sample.cost())
+                        if guest is rival and row.pages:
+                            result.linux_frames = int(sample.figures["peak_kib"]) * 1024 // PAGE_SIZE
+
+    def _best_tuning(self, rival: Linux, row: Row) -> Tuning:
+        """The trials do not count as rounds: the best of several noisy runs would flatter."""
+        costs: dict[Tuning, float] = {}
+
+        def best_with(tunings: list[Tuning]) -> Tuning:
+            for tuning in tunings:
+                rival.tune(tuning)
+                costs[tuning] = self._sample(rival, row, f" ({tuning})").cost()
+            return min(costs, key=costs.__getitem__)
+
+        if self._plan.thorough:
+            return best_with([Tuning(size, on) for size in PAGE_CLUSTERS for on in (False, True)])
+        best = best_with([Tuning(size, False) for size in LIKELY_PAGE_CLUSTERS])
+        return best_with([best._replace(mglru=True)])
+
+    def _sample(self, guest: Guest, row: Row, remark: str = "") -> Sample:
+        self._progress(f"{row.title}: {guest.name}{remark}")
+        command = row.command.format(pages=DATA_PER_FRAME * self.frames)
+        if row.group == "programs" and command not in self._outputs:
+            self._outputs[command] = output_on_host(command)
+        sample, expected = guest.run(command), self._outputs.get(command, [])
+        if sample.output != expected:
+            raise Failure(f"{guest.name}, {row.title}: printed {sample.output}, not {expected}")
+        return sample

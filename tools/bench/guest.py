@@ -1,0 +1,85 @@
+"""A shell in a running machine, and what a workload prints there (see user/bench/stopwatch.h)."""
+
+import os
+import select
+import time
+from dataclasses import dataclass, field
+
+from nixie_tool.errors import Failure
+
+PATIENCE = 180.0  # seconds for one command
+
+
+@dataclass
+class Sample:
+    """One run of a workload."""
+
+    figures: dict[str, float] = field(default_factory=dict)  # NAME=VALUE on the lines with an @
+    output: list[str] = field(default_factory=list)  # the other lines
+    host_seconds: float = 0.0  # from @start to @stop, by the host's clock
+
+    def cost(self) -> float:
+        """Seconds for one operation."""
+        return self.figures["timed"] / self.figures["count"]
+
+
+class Guest:
+    def __init__(self, name: str, to_shell: int, from_shell: int) -> None:
+        self.name = name
+        self.guest_seconds = self.host_seconds = 0.0  # all that was measured, by either clock
+        self._to_shell, self._from_shell = to_shell, from_shell
+        self._unread = b""
+        self._started = 0.0
+
+    def run(self, command: str) -> Sample:
+        self.send(command)
+        return self.collect()
+
+    def send(self, command: str) -> None:
+        try:
+            os.write(self._to_shell, f"{{ {command}; }} </dev/null 2>&1; echo @done $?\n".encode())
+        except OSError:
+            pass  # the machine is gone, and collect() finds its last words
+
+    def collect(self, last_word: str = "@done") -> Sample:
+        """Reads up to the line that starts with `last_word`. Any status there but 0 is a failure."""
+        sample, deadline = Sample(), time.monotonic() + PATIENCE
+        while True:
+            line = self._read_line(deadline, sample.output)
+            word, _, rest = line.partition(" ")
+            if word == last_word:
+                if rest not in ("", "0"):
+                    raise self._failure(f"a command ended with status {rest}", sample.output)
+                return sample
+            self._note(sample, line)
+
+    def _note(self, sample: Sample, line: str) -> None:
+        if not line.startswith("@"):
+            sample.output.append(line)
+            return
+        word, *pairs = line.split()
+        for name, value in (pair.split("=") for pair in pairs):
+            sample.figures[name] = float(value)
+        if word == "@start":
+            self._started = time.monotonic()
+        elif word == "@stop":
+            sample.host_seconds = time.monotonic() - self._started
+            self.host_seconds += sample.host_seconds
+            self.guest_seconds += sample.figures["elapsed"]
+
+    def _read_line(self, deadline: float, so_far: list[str]) -> str:
+        while b"\n" not in self._unread:
+            if not select.select([self._from_shell], [], [], max(deadline - time.monotonic(), 0))[0]:
+                raise self._failure(f"no answer in {PATIENCE:.0f} seconds", so_far)
+            try:
+                data = os.read(self._from_shell, 65536)
+            except ConnectionError:
+                data = b""
+            if not data:
+                raise self._failure("the machine stopped", so_far)
+            self._unread += data
+        line, _, self._unread = self._unread.partition(b"\n")
+        return line.decode(errors="replace").rstrip("\r")
+
+    def _failure(self, what: str, output: list[str]) -> Failure:
+        return Failure("\n".join([f"{self.name}: {what}", *output[:20]]))

@@ -1,0 +1,103 @@
+"""Debian's Linux on the launcher's own QEMU machine, swapping to nbdkit on the host's loopback."""
+
+import contextlib
+import socket
+import time
+from collections.abc import Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+from nixie_tool import paths, qemu
+from nixie_tool.options import MIB, PAGE_SIZE, Options
+from nixie_tool.server import LOOPBACK
+from nixie_tool.workspace import Workspace
+
+from . import initramfs
+from .guest import Guest
+
+MEMORY = 192 * MIB
+SWAP_SIZE = 1024 * MIB
+
+# Nothing that Nixie does not pay for as well, and no time spent on what the machine lacks.
+COMMAND_LINE = ("console=ttyS0 loglevel=1 panic=-1 reboot=triple rootfstype=ramfs mitigations=off "
+                "init_on_alloc=0 transparent_hugepage=never cgroup_disable=memory nokaslr "
+                "audit=0 nowatchdog tsc=reliable no_timer_check cryptomgr.notests")
+
+# Nixie has no use for ACPI. Linux finds its best timers and interrupt controller there.
+TIMERS = ["-machine", "acpi=on"]
+
+# nbdkit takes a listening socket as systemd passes one: on descriptor 3, named in the environment.
+SOCKET_ACTIVATION = 'LISTEN_PID=$$ LISTEN_FDS=1 exec "$@" 3<&0 </dev/null'
+
+
+class Tuning(NamedTuple):
+    page_cluster: int  # swap reads ahead up to two to this power of pages
+    mglru: bool
+
+    def __str__(self) -> str:
+        return f"page-cluster {self.page_cluster}, MGLRU {'on' if self.mglru else 'off'}"
+
+
+class Linux(Guest):
+    def tune(self, tuning: Tuning) -> None:
+        self.run(f"echo {tuning.page_cluster} >/proc/sys/vm/page-cluster && "
+                 f"echo {'y' if tuning.mglru else 'n'} >/sys/kernel/mm/lru_gen/enabled")
+
+    def confine(self, frames: int) -> int:
+        """Pins all memory but about so many frames in a ramfs file, which leaves Linux its
+        background reclaim. Returns how many frames a program then really holds."""
+        ballast = self._available_pages() - frames
+        self._set_ballast(ballast)
+        self._set_ballast(ballast + self._frames_held(frames) - frames)
+        return self._frames_held(frames)
+
+    def release(self) -> None:
+        self._set_ballast(0)
+
+    def _available_pages(self) -> int:
+        kibibytes = self.run("grep MemAvailable /proc/meminfo").output[0].split()[1]
+        return int(kibibytes) * 1024 // PAGE_SIZE
+
+    def _set_ballast(self, pages: int) -> None:
+        self.run(f"dd if=/dev/zero of=/ballast bs={PAGE_SIZE} count={pages}")
+
+    def _frames_held(self, about: int) -> int:
+        return int(self.run(f"./timed hog {2 * about * PAGE_SIZE // 1024}K")
+                   .figures["peak_kib"]) * 1024 // PAGE_SIZE
+
+
+def start_swap_server(workspace: Workspace) -> int:
+    """Returns its port."""
+    swap = workspace.folder / "swap"
+    with open(swap, "wb") as file:
+        file.truncate(SWAP_SIZE)
+    with socket.create_server((LOOPBACK, 0)) as listener:
+        listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, True)
+        workspace.start(["sh", "-c", SOCKET_ACTIVATION, "sh", paths.find_tool("nbdkit", "nbdkit"),
+                         "--oldstyle", "file", str(swap)], stdin=listener)
+        return int(listener.getsockname()[1])
+
+
+@contextlib.contextmanager
+def boot(archive: Path, program: str = "sh") -> Iterator[Linux]:
+    with Workspace() as workspace, contextlib.ExitStack() as cleanup:
+        port = start_swap_server(workspace)
+        serial, far_serial = map(cleanup.enter_context, socket.socketpair())
+        _, far_channel = map(cleanup.enter_context, socket.socketpair())
+        with far_serial, far_channel:
+            passed = far_serial.fileno(), far_channel.fileno()
+            workspace.start([*qemu.machine(Options(memory=MEMORY), *passed), *TIMERS,
+                             "-kernel", str(initramfs.kernel()), "-initrd", str(archive),
+                             "-append", f"{COMMAND_LINE} swap_port={port} run={program}"],
+                            pass_fds=passed)
+        guest = Linux("Linux", serial.fileno(), serial.fileno())
+        guest.collect("@up")
+        yield guest
+
+
+def time_true(archive: Path) -> float:
+    """Seconds from the start of the swap server and QEMU to the end of `true`."""
+    start = time.monotonic()
+    with boot(archive, "true") as guest:
+        guest.collect()
+        return time.monotonic() - start
