@@ -101,7 +101,7 @@ gdt_pointer:
     dw gdt_pointer - gdt - 1
     dd gdt
 
-section .bss align=PAGE_SIZE
+section .bss align=4096
 first_gibibyte:
     resb PAGE_SIZE
 boot_stack:
