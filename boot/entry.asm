@@ -20,6 +20,11 @@ CR4_BITS equ 1 << 5 | 1 << 9 | 1 << 10  ; 64-bit table entries, FXSAVE, SIMD exc
 EFER equ 0xc0000080
 EFER_BITS equ 1 << 0 | 1 << 8 | 1 << 11 ; syscall, long mode, no-execute
 
+APIC_CONTROL equ 0xfee000f0
+APIC_ON equ 0x1ff
+APIC_FIRST_PIN equ 0xfee00350
+APIC_PASS_THROUGH equ 0x700
+
 CPUID_FEATURES equ 0x80000001
 HAS_LONG_MODE equ 1 << 29
 SERIAL_PORT equ 0x3f8
@@ -27,7 +32,7 @@ CODE_SELECTOR equ 8
 
 %define PHYSICAL(symbol) (symbol - KERNEL_BASE)
 
-extern boot_main, paging_top_table, paging_kernel_table
+extern boot_main, stack_bottom, paging_top_table, paging_kernel_table
 
 section .boot progbits alloc exec nowrite align=8
 bits 32
@@ -41,6 +46,11 @@ boot_entry:
     cpuid
     test edx, HAS_LONG_MODE
     jz refuse
+
+    ; The 8259s reach the processor through its APIC, which a minimal firmware leaves shut. Its
+    ; registers are in reach only while paging is off.
+    mov dword [APIC_CONTROL], APIC_ON
+    mov dword [APIC_FIRST_PIN], APIC_PASS_THROUGH
 
     mov edi, PHYSICAL(first_gibibyte)
     mov eax, LARGE_PAGE
@@ -85,9 +95,9 @@ bits 64
 long_mode:
     mov rsp, boot_stack + BOOT_STACK_SIZE
     mov edi, ebp
-    xor ebp, ebp ; backtraces end at a null frame pointer and return address
-    push rbp
-    mov rax, boot_main
+    mov rbx, boot_main
+    push 0
+    mov rax, stack_bottom
     jmp rax
 
 refusal:

@@ -119,8 +119,15 @@ FUNCTION cpu_switch_stack
     ret
 
 FUNCTION cpu_prepare_stack
-    mov qword [rdi - 8], 0  ; entry's own return address, and
-    mov [rdi - 16], rsi
-    mov qword [rdi - 24], 0 ; its caller's frame pointer: backtraces end here
+    mov qword [rdi - 16], stack_bottom
+    mov [rdi - 32], rsi ; for rbx
     lea rax, [rdi - 64]
     ret
+
+; Calls rbx, which never returns. Backtraces end here, at a null frame pointer.
+FUNCTION stack_bottom
+    push rbp
+    mov rbp, rsp
+    xor ebp, ebp
+    call rbx
+    ud2
