@@ -1,0 +1,163 @@
+/* The decoder trusts nothing that the server says. A reply's header is checked against its request
+ * before any more of it is stored, so data can go straight to the page that it is meant for, and
+ * its counts are checked against its size before anybody reads them. */
+#include "fs/p9/decoder.h"
+
+#include "lib/errno.h"
+#include "lib/string.h"
+
+#define ERRNO_MAX 133
+
+/* The size of each reply's fields. A walk's qids and a version's name come on top. */
+static const uint8_t fields_size[P9_REMOVE + 1] = {
+    [P9_ERROR] = 4,
+    [P9_STATFS] = 60,
+    [P9_OPEN] = P9_QID_SIZE + 4,
+    [P9_CREATE] = P9_QID_SIZE + 4,
+    [P9_SYMLINK] = P9_QID_SIZE,
+    [P9_MKNOD] = P9_QID_SIZE,
+    [P9_READLINK] = 2,
+    [P9_GETATTR] = 153,
+    [P9_READDIR] = 4,
+    [P9_LOCK] = 1,
+    [P9_MKDIR] = P9_QID_SIZE,
+    [P9_VERSION] = 6,
+    [P9_ATTACH] = P9_QID_SIZE,
+    [P9_WALK] = 2,
+    [P9_READ] = 4,
+    [P9_WRITE] = 4,
+};
+
+static bool brings_data(unsigned type)
+{
+    return type == P9_READ || type == P9_READDIR || type == P9_READLINK;
+}
+
+/* The type of request that the reply claims to answer. */
+static unsigned type_of(const struct p9_decoder *decoder)
+{
+    return decoder->header[4] - 1U;
+}
+
+static const char *check_header(struct p9_decoder *decoder)
+{
+    size_t tag = p9_load(decoder->header + 5, 2);
+    unsigned type = type_of(decoder);
+
+    decoder->tag = tag == P9_NO_TAG ? 0 : tag;
+    decoder->size = p9_load(decoder->header, 4);
+
+    const struct p9_request *request =
+        decoder->tag < P9_TAGS ? decoder->awaited[decoder->tag] : NULL;
+    if (!request || (tag == P9_NO_TAG) != (request->type == P9_VERSION))
+        return "a reply to no request";
+    if (type != request->type && type != P9_ERROR)
+        return "a reply of the wrong type";
+
+    size_t least = P9_HEADER_SIZE + fields_size[type], most = least;
+    if (brings_data(type))
+        most += request->data.size;
+    else if (type == P9_WALK || type == P9_VERSION)
+        most = P9_HEADER_SIZE + sizeof request->reply;
+    if (decoder->size < least || decoder->size > most)
+        return "a reply of the wrong size";
+    decoder->data_at = brings_data(type) ? least : decoder->size;
+    return NULL;
+}
+
+static bool entries_are_whole(const struct p9_request *readdir)
+{
+    struct directory_entry entry;
+    size_t at = 0;
+
+    while (p9_reply_entry(readdir, &at, &entry))
+        continue;
+    return at == readdir->count;
+}
+
+/* Sets the request's `error` and `count`, and returns whether they agree with the rest. */
+static bool accept_fields(const struct p9_decoder *decoder, struct p9_request *request)
+{
+    unsigned type = type_of(decoder);
+    size_t extra = decoder->size - P9_HEADER_SIZE - fields_size[type];
+    uint64_t number = p9_load(request->reply, MIN(fields_size[type], 4U));
+
+    request->error = 0;
+    request->count = number;
+    switch (type) {
+    case P9_ERROR:
+        request->count = 0;
+        if (number == 0 || number > ERRNO_MAX)
+            return false;
+        /* These two would mean something else to our callers. */
+        request->error = number == ENOTCONN || number == EINTR ? -EIO : -(int)number;
+        return true;
+    case P9_READ:
+        return number == extra;
+    case P9_READDIR:
+        return number == extra && entries_are_whole(request);
+    case P9_READLINK:
+        return number == extra && !memchr(request->data.buffer, '\0', extra);
+    case P9_WRITE:
+        return number <= request->data.size;
+    case P9_WALK:
+        return number * P9_QID_SIZE == extra && number <= request->names &&
+               (number || !request->names);
+    case P9_VERSION:
+        return p9_load(request->reply + 4, 2) == extra;
+    default:
+        return true;
+    }
+}
+
+/* Where the next bytes belong. Cuts `*size` to how many do. */
+static void *destination(struct p9_decoder *decoder, size_t *size)
+{
+    size_t at = decoder->received;
+
+    if (at < P9_HEADER_SIZE) {
+        *size = MIN(*size, P9_HEADER_SIZE - at);
+        return decoder->header + at;
+    }
+
+    struct p9_request *request = decoder->awaited[decoder->tag];
+    if (at < decoder->data_at) {
+        *size = MIN(*size, decoder->data_at - at);
+        return request->reply + (at - P9_HEADER_SIZE);
+    }
+    *size = MIN(*size, decoder->size - at);
+    return p9_data_piece(&request->data, at - decoder->data_at, size);
+}
+
+static struct p9_request *finish(struct p9_decoder *decoder)
+{
+    struct p9_request *request = decoder->awaited[decoder->tag];
+
+    if (!accept_fields(decoder, request)) {
+        decoder->complaint = "a reply that contradicts itself";
+        return NULL;
+    }
+    decoder->awaited[decoder->tag] = NULL;
+    decoder->received = 0;
+    return request;
+}
+
+struct p9_request *p9_decode(struct p9_decoder *decoder, const uint8_t **bytes, size_t *size)
+{
+    while (*size && !decoder->complaint) {
+        size_t piece = *size;
+        void *place = destination(decoder, &piece);
+
+        memcpy(place, *bytes, piece);
+        *bytes += piece;
+        *size -= piece;
+        decoder->received += piece;
+        if (decoder->received < P9_HEADER_SIZE)
+            break;
+        if (decoder->received == P9_HEADER_SIZE)
+            decoder->complaint = check_header(decoder);
+        if (!decoder->complaint && decoder->received == decoder->size)
+            return finish(decoder);
+    }
+    return NULL;
+}

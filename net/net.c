@@ -1,0 +1,133 @@
+/* The network thread, and the machine's address.
+ *
+ * The thread works in rounds: take every frame that has arrived, let the connections' clients act,
+ * and notify the card once. It is a daemon, so it runs as soon as the thread that woke it sleeps
+ * or leaves the kernel, and all that was asked for until then travels together. */
+#include "net/net.h"
+
+#include <lwip/dhcp.h>
+#include <lwip/init.h>
+#include <lwip/timeouts.h>
+#include <netif/ethernet.h>
+
+#include "kernel/event.h"
+#include "kernel/thread.h"
+#include "lib/setting.h"
+#include "net/address.h"
+#include "net/card.h"
+#include "net/connection.h"
+#include "net/mischief.h"
+
+#define DHCP_PATIENCE (15 * SECOND)
+
+SETTING(net_poll, SETTING_PLAIN, 300, 0, 10000,
+        "microseconds that an idle processor polls for a reply before it halts");
+
+struct lock net_lock = LOCK_INIT(net_lock);
+
+static struct netif interface;
+static struct event work = EVENT_INIT(work);
+static struct condition round_over = CONDITION_INIT(round_over);
+static bool reply_is_due; /* a hint, which needs no lock */
+
+void net_wake(void)
+{
+    event_signal(&work);
+}
+
+static void on_interrupt(void *unused)
+{
+    (void)unused;
+    card_set_interrupts(false);
+    net_wake();
+}
+
+/* A reply takes about as long as halting and being interrupted, so an idle processor looks out for
+ * it first. */
+static void poll_while_idle(void)
+{
+    if (!reply_is_due)
+        return;
+    reply_is_due = false;
+    card_set_interrupts(false);
+
+    nanos_t deadline = time_now() + setting_net_poll * MICROSECOND;
+    while (!card_has_frames() && time_now() < deadline)
+        continue;
+    if (!card_has_frames())
+        card_set_interrupts(true);
+    if (card_has_frames())
+        net_wake();
+}
+
+/* Returns when lwIP's next timer is due. */
+static nanos_t do_round(void)
+{
+    lock_acquire(&net_lock);
+    card_receive(&interface);
+    sys_check_timeouts();
+    reply_is_due = connections_serve();
+    card_flush();
+    condition_broadcast(&round_over);
+
+    nanos_t due = time_now() + sys_timeouts_sleeptime() * MILLISECOND;
+    lock_release(&net_lock);
+    return due;
+}
+
+static void run_network(void *unused)
+{
+    (void)unused;
+    for (;;) {
+        card_set_interrupts(false);
+        nanos_t due = do_round();
+
+        card_set_interrupts(true);
+        if (!card_has_frames())
+            event_wait(&work, WAIT_ALWAYS, due);
+    }
+}
+
+static const char *set_address(const struct net_options *options)
+{
+    ip4_addr_t address, mask, gateway = {0};
+    unsigned bits;
+
+    if (!address_parse(options->address, &address.addr, '/', &bits) || !bits || bits > 32)
+        return "the machine's address is not like 10.0.2.15/24";
+    if (options->gateway && !address_parse(options->gateway, &gateway.addr, 0, NULL))
+        return "the gateway's address is not like 10.0.2.2";
+    mask.addr = lwip_htonl(UINT32_MAX << (32 - bits));
+    netif_set_addr(&interface, &address, &mask, &gateway);
+    return NULL;
+}
+
+static const char *ask_for_address(void)
+{
+    nanos_t deadline = time_now() + DHCP_PATIENCE;
+
+    dhcp_start(&interface);
+    while (!dhcp_supplied_address(&interface))
+        if (condition_wait_until(&round_over, &net_lock, WAIT_ALWAYS, deadline))
+            return "no DHCP server answers, and the machine was given no address";
+    return NULL;
+}
+
+const char *net_start(const struct net_options *options)
+{
+    if (!card_open(on_interrupt))
+        return "the machine has no virtio-net card with the legacy interface";
+    lwip_init();
+    netif_add_noaddr(&interface, NULL, card_init_interface, ethernet_input);
+    mischief_install(&interface);
+    netif_set_default(&interface);
+    netif_set_up(&interface);
+    if (!thread_create("network", run_network, NULL))
+        return "no memory for the network thread";
+    thread_idle_hook = poll_while_idle;
+
+    lock_acquire(&net_lock);
+    const char *trouble = options->address ? set_address(options) : ask_for_address();
+    lock_release(&net_lock);
+    return trouble;
+}

@@ -1,0 +1,4 @@
+/* lwIP's <stdlib.h>. */
+#pragma once
+
+int atoi(const char *digits);

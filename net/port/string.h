@@ -1,0 +1,4 @@
+/* lwIP's <string.h>. */
+#pragma once
+
+#include "lib/string.h"
