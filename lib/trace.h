@@ -21,7 +21,7 @@
     X(PAGE_IN, "page_in", "segment page pages latency $from")                                      \
     X(PAGE_OUT, "page_out", "segment page pages latency error $to")                                \
     X(CONTEXT, "context", "context pid stolen")                                                    \
-    X(CONTEXT_END, "context_end", "context")                                                       \
+    X(CONTEXT_END, "context_end", "context stolen")                                                \
     X(PMEG, "pmeg", "pmeg segment page stolen")                                                    \
     X(PMEG_END, "pmeg_end", "pmeg")                                                                \
     X(OUTAGE, "outage", "over")

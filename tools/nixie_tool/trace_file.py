@@ -37,7 +37,7 @@ EVENTS = {
     "page_in": "segment page pages latency $from",
     "page_out": "segment page pages latency error $to",
     "context": "context pid stolen",
-    "context_end": "context",
+    "context_end": "context stolen",
     "pmeg": "pmeg segment page stolen",
     "pmeg_end": "pmeg",
     "outage": "over",

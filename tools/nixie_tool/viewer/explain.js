@@ -151,8 +151,11 @@ class Narrator {
       : `takes context ${context}, which was free.`);
   }
 
-  context_end({ context }) {
-    return `Context ${context} is free again.`;
+  context_end({ context, stolen }) {
+    return stolen
+      ? `Context ${context}, the least recently used, is taken from process ` +
+        `${this.theProcess(this.before.contexts[context])}: another needs the memory of its tables.`
+      : `Context ${context} is free again.`;
   }
 
   pmeg({ pmeg, segment, page, stolen }) {

@@ -153,8 +153,9 @@ const EFFECTS = {
     machine.contexts[context] = pid;
     if (stolen) machine.tally.context_steals++;
   },
-  context_end(machine, { context }) {
+  context_end(machine, { context, stolen }) {
     machine.contexts[context] = NONE;
+    if (stolen) machine.tally.context_steals++;
   },
   pmeg(machine, { pmeg, segment, stolen }) {
     machine.pmegSegment[pmeg] = segment;

@@ -13,6 +13,7 @@ const CONTRIBUTIONS = {
   page_out: ({ pages }) => [4, pages],
   pmeg: ({ stolen }) => [5, stolen ? 1 : 0],
   context: ({ stolen }) => [6, stolen ? 1 : 0],
+  context_end: ({ stolen }) => [6, stolen ? 1 : 0],
 };
 
 class Timeline {
