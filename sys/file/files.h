@@ -1,7 +1,7 @@
 /* What processes, exec and mmap need from the file half of sys/. */
 #pragma once
 
-#include "fs/paging.h"
+#include "vm/vm.h"
 
 #define DESCRIPTOR_LIMIT 1024 /* for each process: RLIMIT_NOFILE can be lowered, not raised */
 #define PATH_SIZE 4096        /* the longest path, with its terminating zero */
@@ -13,9 +13,11 @@
 /* A process's descriptor table, working directory and umask. */
 struct files;
 
-/* Starts the terminal, and makes init's files: the root as working directory, and as descriptors
- * 0, 1 and 2 the launcher's streams if it gave a command, or else the terminal. NULL if there is
- * no memory. */
+/* Mounts /dev and /proc, and starts the terminal. */
+void files_init(void);
+
+/* Makes init's files: the root as working directory, and as descriptors 0, 1 and 2 the terminal or
+ * the launcher's streams. NULL if there is no memory. */
 struct files *files_create(void);
 
 /* For fork. NULL if there is no memory. Asks nothing of the server. */
@@ -29,10 +31,10 @@ void files_release(struct files *files);
 struct mappable {
     struct file *file; /* NULL for /dev/zero */
     bool writable;
-    const char *name;
+    char name[VM_NAME_SIZE]; /* the end of its path */
 };
 
-/* Returns 0, -EBADF, -EACCES (not open for reading) or -ENODEV. */
+/* Returns 0, -EBADF, -EACCES (not open for reading), -ENODEV or -ENOMEM. */
 int files_mappable(int descriptor, struct mappable *mappable);
 
 /* Finds a program for the current process, without opening it. `directory` and `flags` are

@@ -1,0 +1,38 @@
+/* From a call's arguments to the thing that they name. A call may name it by a path, by a path from
+ * an open directory, or by a descriptor alone; a place hides which, and whether the thing is on the
+ * server or in /dev or /proc. */
+#pragma once
+
+#include "sys/file/files.h"
+#include "sys/file/stream.h"
+
+/* Beside Linux's AT_ flags. */
+#define AT_MAY_BE_NEW 0x40000000  /* the last name need not exist: the node's type is then 0 */
+#define AT_NAME_ITSELF 0x20000000 /* no link at the end is followed, even if a slash comes next */
+
+struct place {
+    struct node *node;     /* held; NULL for a stream that has none */
+    struct stream *stream; /* if a descriptor named it */
+    bool ends_in_slash;
+    unsigned dots; /* 1 if the last name was ".", 2 if it was "..", and otherwise 0 */
+};
+
+/* place_put follows a success. The first takes a path in the kernel's memory. */
+int place_of_path(int directory, const char *path, int flags, struct place *place);
+int place_find(int directory, vaddr_t path, int flags, struct place *place);
+void place_put(struct place *place);
+
+int place_status(const struct place *place, struct file_status *status);
+
+enum access {
+    X_OK = 1,
+    W_OK = 2,
+    R_OK = 4
+};
+
+/* Whether the mode bits let this machine's user do all of `wanted`. The server has the last word.
+ */
+bool status_permits(const struct file_status *status, unsigned wanted);
+
+/* Opens a regular file or directory on the server, a FIFO, or something local. */
+int node_open(struct node *node, int flags, unsigned mode, struct stream **stream);

@@ -1,0 +1,134 @@
+/* The life of a stream, and what all kinds of stream do alike. */
+#include "sys/file/stream.h"
+
+#include "fs/fs.h"
+#include "kernel/heap.h"
+#include "sys/file/path.h"
+#include "sys/file/record_lock.h"
+
+struct lock stream_lock = LOCK_INIT(stream_lock);
+
+/* Guarded by stream_lock. */
+static struct list turns = LIST_INIT(turns);
+static struct condition turn_ended = CONDITION_INIT(turn_ended);
+
+int stream_open(struct stream model, struct stream **stream)
+{
+    struct stream *new = kmalloc(sizeof(*new));
+
+    if (!new)
+        return -ENOMEM;
+    *new = model;
+    new->references = 1;
+    int error = new->kind->open ? new->kind->open(new) : 0;
+    if (error) {
+        kfree(new);
+        return error;
+    }
+    if (new->node)
+        node_get(new->node);
+    if (new->file)
+        file_get(new->file);
+    *stream = new;
+    return 0;
+}
+
+struct stream *stream_get(struct stream *stream)
+{
+    ASSERT(lock_is_mine(&stream_lock));
+    stream->references++;
+    return stream;
+}
+
+void stream_put(struct stream *stream)
+{
+    lock_acquire(&stream_lock);
+    bool last = --stream->references == 0;
+    lock_release(&stream_lock);
+    if (!last)
+        return;
+
+    record_locks_release(stream, stream);
+    if (stream->kind->close)
+        stream->kind->close(stream);
+    if (stream->file)
+        file_put(stream->file);
+    node_put(stream->node);
+    kfree(stream);
+}
+
+uint64_t stream_identity(const struct stream *stream)
+{
+    if (stream->file)
+        return file_inode(stream->file);
+    return stream->kind->identity ? stream->kind->identity(stream) : (uintptr_t)stream->node;
+}
+
+int stream_status(struct stream *stream, struct file_status *status)
+{
+    if (stream->file)
+        return file_status(stream->file, status);
+    if (stream->node)
+        return place_status(&(struct place){.node = stream->node}, status);
+    *status = (struct file_status){
+        .inode = stream_identity(stream),
+        .mode = MODE_FIFO | 0600,
+        .uid = fs_uid(),
+        .gid = fs_gid(),
+        .links = 1,
+        .block_size = PAGE_SIZE,
+    };
+    return 0;
+}
+
+long stream_size(struct stream *stream)
+{
+    struct file_status status = {0};
+    int error = stream->file ? file_status(stream->file, &status) : 0;
+
+    return error ? error : (long)status.size;
+}
+
+long stream_origin(struct stream *stream, unsigned whence)
+{
+    if (whence == SEEK_END)
+        return stream_size(stream);
+    return whence == SEEK_CUR ? (long)stream->position : 0;
+}
+
+int stream_wait(const struct stream *stream, struct condition *condition, nanos_t deadline)
+{
+    if (stream->flags & O_NONBLOCK)
+        return -EAGAIN;
+    return condition_wait_until(condition, &stream_lock, WAIT_INTERRUPTIBLE, deadline);
+}
+
+static bool turn_is_taken(uint64_t identity)
+{
+    LIST_FOR_EACH (turn, &turns, struct turn, link)
+        if (turn->identity == identity)
+            return true;
+    return false;
+}
+
+int turn_take(struct turn *turn, const struct stream *stream)
+{
+    int error = 0;
+
+    turn->identity = stream->file ? file_inode(stream->file) : (uintptr_t)stream;
+    lock_acquire(&stream_lock);
+    while (!error && turn_is_taken(turn->identity))
+        error = condition_wait(&turn_ended, &stream_lock, WAIT_KILLABLE);
+    if (!error)
+        list_append(&turns, &turn->link);
+    lock_release(&stream_lock);
+    return error;
+}
+
+void turn_end(struct turn *turn)
+{
+    lock_acquire(&stream_lock);
+    list_remove(&turn->link);
+    condition_broadcast(&turn_ended);
+    lock_release(&stream_lock);
+}

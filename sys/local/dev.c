@@ -1,0 +1,64 @@
+/* /dev. */
+#include "kernel/random.h"
+#include "lib/string.h"
+#include "sys/file/io.h"
+#include "sys/local/entry.h"
+#include "sys/terminal/terminal.h"
+
+#define DEVICE(major, minor) ((major) << 8 | (minor))
+
+static long read_nothing(struct stream *stream, struct io *io)
+{
+    (void)stream, (void)io;
+    return 0;
+}
+
+static long read_zeros(struct stream *stream, void *buffer, size_t size, uint64_t offset)
+{
+    (void)stream, (void)offset;
+    memset(buffer, 0, size);
+    return (long)size;
+}
+
+static long read_random(struct stream *stream, void *buffer, size_t size, uint64_t offset)
+{
+    (void)stream, (void)offset;
+    random_fill(buffer, size);
+    return (long)size;
+}
+
+static long discard(struct stream *stream, struct io *io)
+{
+    (void)stream;
+    return (long)io->left;
+}
+
+static long refuse(struct stream *stream, struct io *io)
+{
+    (void)stream, (void)io;
+    return -ENOSPC;
+}
+
+static const struct stream_kind null_kind = {true, .read_direct = read_nothing,
+                                             .write_direct = discard};
+const struct stream_kind zero_kind = {true, .read = read_zeros, .write_direct = discard};
+static const struct stream_kind full_kind = {true, .read = read_zeros, .write_direct = refuse};
+static const struct stream_kind random_kind = {true, .read = read_random, .write_direct = discard};
+
+static const struct entry mounted_over[] = {{0}};
+
+const struct entry dev_entries[] = {
+    {"console", .device = &terminal_kind, TERMINAL_DEVICE},
+    {"fd", .target = "/proc/self/fd"},
+    {"full", .device = &full_kind, DEVICE(1, 7)},
+    {"null", .device = &null_kind, DEVICE(1, 3)},
+    {"random", .device = &random_kind, DEVICE(1, 8)},
+    {"shm", .children = mounted_over}, /* by a folder on the server */
+    {"stderr", .target = "/proc/self/fd/2"},
+    {"stdin", .target = "/proc/self/fd/0"},
+    {"stdout", .target = "/proc/self/fd/1"},
+    {"tty", .device = &own_terminal_kind, DEVICE(5, 0)},
+    {"urandom", .device = &random_kind, DEVICE(1, 9)},
+    {"zero", .device = &zero_kind, DEVICE(1, 5)},
+    {0},
+};

@@ -1,0 +1,17 @@
+/* The one terminal, on the serial port. */
+#pragma once
+
+#include "sys/file/stream.h"
+
+/* /dev/console, and /dev/tty, which opens only in the session that the terminal controls. */
+extern const struct stream_kind terminal_kind, own_terminal_kind;
+
+#define TERMINAL_DEVICE 0x501 /* Linux's number for /dev/console */
+
+void terminal_init(void);
+
+/* Opens it for init, whose session it then controls. */
+int terminal_open(struct stream **stream);
+
+/* The foreground group, if the terminal controls this session; otherwise -1. */
+int terminal_foreground(int session);
