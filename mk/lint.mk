@@ -18,9 +18,9 @@ $(TIDY)/%.passed: % $(call ours,*.h) $(call ours,.clang-tidy) .clang-tidy | $(LW
 	$(call show,TIDY) clang-tidy --quiet $< -- $(TIDY_FLAGS) -DCHECK_BUILD=1 $(WARNINGS) \
 		-fno-caret-diagnostics && touch $@
 
-.PHONY: lint lint-format lint-tidy lint-python lint-shell format
+.PHONY: lint lint-format lint-tidy lint-python lint-types lint-shell format
 
-lint: lint-format lint-python lint-shell lint-tidy ## run the format check and the linters
+lint: lint-format lint-python lint-types lint-shell lint-tidy ## run the format check and the linters
 
 lint-format:
 	@clang-format --dry-run --Werror $(C_FILES)
@@ -29,6 +29,8 @@ lint-tidy: $(C_SOURCES:%=$(TIDY)/%.passed)
 
 lint-python:
 	@$(PYTHON) -m flake8 $(sort $(call ours,*.py) $(call scripts,python))
+
+lint-types:
 	@$(PYTHON) -m mypy $(filter-out tests/%,$(call ours,*.py)) $(NIXIE)
 
 lint-shell:

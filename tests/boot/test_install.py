@@ -50,8 +50,8 @@ def home(place):
 def use_from(prefix, home):
     """Returns a function that runs `nixie` as a user would, and gives its output."""
     environment = {"PATH": f"{prefix}/bin:/usr/bin:/bin", "HOME": str(home), "LANG": "C.UTF-8"}
-    return lambda *words, **arguments: host.run(
-        "nixie", *words, cwd=home, env=environment, **ORDINARY_USER, **arguments).stdout
+    return lambda *words: host.run(
+        "nixie", *words, cwd=home, env=environment, **ORDINARY_USER).stdout
 
 
 def check_it_works(prefix, home):
@@ -64,8 +64,8 @@ def check_it_works(prefix, home):
     nixie("view", "trace", "-o", "page.html")
     assert "<script" in (home / "page.html").read_text()
 
-    belady = "1 2 3 4 1 2 5 1 2 3 4 5"
-    assert "fifo,4,12,10," in nixie("sim", "-", "--policy=fifo", "--frames=4", "--csv", input=belady)
+    belady = "1,2,3,4,1,2,5,1,2,3,4,5"
+    assert "fifo,4,12,10," in nixie("sim", belady, "--policy=fifo", "--frames=4", "--csv")
 
     listing = nixie("debug", "--timeout=100", "--", "-batch", "-ex", "break vm_fault",
                     "-ex", "continue", "-ex", "info source", "-ex", "nixie ps")

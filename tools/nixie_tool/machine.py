@@ -10,6 +10,7 @@ import selectors
 import socket
 import time
 from collections.abc import Sequence
+from typing import Self
 
 from . import command_line, mkroot, paths, qemu, terminal
 from .channel import FAILED, Channel, Kind
@@ -47,7 +48,7 @@ class Machine:
         if len(self._arguments) > MOST_ARGUMENT_BYTES:
             raise Failure(f"the command is longer than {MOST_ARGUMENT_BYTES} bytes")
 
-    def __enter__(self) -> "Machine":
+    def __enter__(self) -> Self:
         with contextlib.ExitStack() as cleanup:
             self._selector = cleanup.enter_context(selectors.PollSelector())
             self.workspace = cleanup.enter_context(Workspace())

@@ -81,7 +81,7 @@ def parse_memory(text: str) -> int:
 def parse_frames(text: str) -> int:
     if not re.fullmatch(r"[0-9]{1,12}", text) or not LEAST_FRAMES <= int(text) <= MOST_FRAMES:
         raise argparse.ArgumentTypeError(
-            f"{text!r} is not a number of frames from the minimum, {LEAST_FRAMES}, to {MOST_FRAMES}")
+            f"{text!r} is not a number from the minimum, {LEAST_FRAMES}, to {MOST_FRAMES}")
     return int(text)
 
 
@@ -100,7 +100,7 @@ def parse_name(text: str) -> str:
 
 def parse_setting(text: str) -> str:
     if not re.fullmatch(r"\w{1,64}=[0-9]{1,20}", text, re.ASCII):
-        raise argparse.ArgumentTypeError(f"{text!r} is not NAME=VALUE, with a whole number as value")
+        raise argparse.ArgumentTypeError(f"{text!r} is not NAME=VALUE, with a whole number")
     return text
 
 
