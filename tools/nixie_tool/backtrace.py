@@ -1,4 +1,4 @@
-"""Gives names to the addresses in a panic's backtrace, which kernel/panic.c logs as bare numbers."""
+"""Names the addresses in a panic's backtrace, which kernel/panic.c logs as bare numbers."""
 
 import re
 import shutil
@@ -6,14 +6,13 @@ import subprocess
 from pathlib import Path
 
 RETURN_ADDRESS = re.compile(r"^  at (0x[0-9a-f]+)\r?$", re.MULTILINE)
-PLACE = re.compile(r"(\S+) at (\S.*:[0-9]+)")
-KERNEL_SOURCE = re.compile(r"(?:.*/)?((?:arch|boot|fs|kernel|lib|lwip|net|sys|vm)/.*)")
+PLACE = re.compile(r"(\S+) at (?:.*/)?((?:arch|boot|fs|kernel|lib|lwip|net|sys|vm)/.*:[0-9]+)")
 
 
 def describe(answer: str) -> list[str]:
     """One line for the function at an address, after one for each that is inlined there."""
-    places = [(function, KERNEL_SOURCE.sub(r"\1", line)) for function, line in PLACE.findall(answer)]
-    return [f"  at {function} ({line})" for function, line in places if function != "??"]
+    return [f"  at {function} ({line})" for function, line in PLACE.findall(answer)
+            if function != "??"]
 
 
 def resolve(log: str, kernel: Path) -> str:

@@ -1,0 +1,1 @@
+"""The `nixie` commands of GDB. docs/debugging.md describes them."""

@@ -1,0 +1,88 @@
+"""Reads the kernel's variables, lists and processes."""
+
+from collections.abc import Iterator
+
+import gdb
+
+PAGE_SHIFT = 12
+PAGE_SIZE = 1 << PAGE_SHIFT
+USER_ADDRESS_LIMIT = 1 << 47
+
+
+def in_kernel(symbols: list[gdb.Symbol]) -> gdb.Symbol | None:
+    """A program's names must not hide the kernel's."""
+    return next((symbol for symbol in symbols
+                 if symbol and symbol.symtab.objfile.filename == gdb.current_progspace().filename),
+                None)
+
+
+def variable(name: str, file: str = "") -> gdb.Value:
+    """A global variable, or a static one of `file`."""
+    if file:
+        symbol = in_kernel([each for each in gdb.lookup_static_symbols(name)
+                            if each.symtab.filename.endswith(file)])
+    else:
+        symbol = in_kernel([each.lookup_global_symbol(name) for each in gdb.objfiles()])
+    if not symbol:
+        raise gdb.GdbError(f"This kernel has no variable {name}.")
+    return symbol.value()
+
+
+def pointer_to(struct: str) -> gdb.Type:
+    kernel = gdb.lookup_objfile(gdb.current_progspace().filename)
+    return kernel.lookup_static_symbol(struct, gdb.SYMBOL_STRUCT_DOMAIN).type.pointer()
+
+
+def container_of(pointer: gdb.Value, struct: str, member: str) -> gdb.Value:
+    kind = pointer_to(struct)
+    return gdb.Value(int(pointer) - kind.target()[member].bitpos // 8).cast(kind)
+
+
+def members(head: gdb.Value, struct: str, member: str) -> Iterator[gdb.Value]:
+    """Walks a list of lib/list.h, even one that is not set up yet or is caught half changed."""
+    seen = {0, int(head.address)}
+    link = head["next"]
+    while int(link) not in seen:
+        seen.add(int(link))
+        yield container_of(link, struct, member)
+        link = link["next"]
+
+
+def elements(array: gdb.Value) -> list[gdb.Value]:
+    return [array[index] for index in range(array.type.range()[1] + 1)]
+
+
+def text(string: gdb.Value) -> str:
+    """A C string, with nothing in it that a terminal would act on."""
+    if string.type.strip_typedefs().code == gdb.TYPE_CODE_PTR and not string:
+        return ""
+    whole: str = string.string(errors="replace").partition("\0")[0]
+    return "".join(character if character.isprintable() else "?" for character in whole)
+
+
+def word_for(constant: gdb.Value) -> str:
+    """THREAD_READY becomes "ready"."""
+    return str(constant).partition("_")[2].lower()
+
+
+def register(name: str) -> int:
+    return int(gdb.newest_frame().read_register(name)) % (1 << 64)
+
+
+def processes() -> Iterator[gdb.Value]:
+    return members(variable("all_processes"), "process", "all_link")
+
+
+def process_of(thread: gdb.Value) -> gdb.Value | None:
+    return thread["owner"].cast(pointer_to("process")) if thread and thread["owner"] else None
+
+
+def current_process() -> gdb.Value | None:
+    return process_of(variable("current_thread"))
+
+
+def find_process(pid: str) -> gdb.Value:
+    for process in processes():
+        if str(process["pid"]) == pid:
+            return process
+    raise gdb.GdbError(f"There is no process {pid}. Try `nixie ps`.")

@@ -1,0 +1,109 @@
+"""`nixie program`: symbols and breakpoints for a program that runs inside the machine.
+
+QEMU keeps breakpoints by virtual address and writes nothing to memory, so one can be set on a page
+that is not loaded. But every process has that address, and an instruction that faults is begun
+twice. So each breakpoint in a program gets a condition, which passes only the real hits.
+"""
+
+import os
+import struct
+from pathlib import Path
+
+import gdb
+
+from . import kernel, x86
+from .command import command
+
+CONDITION = "$_nixie_hit()"
+GENERAL_REGISTERS = "rip rsp rbp rax rbx rcx rdx rsi rdi r8 r9 r10 r11 r12 r13 r14 r15".split()
+
+ELF_HEADER = struct.Struct("<4s12xH")  # the magic number and the type
+POSITION_INDEPENDENT = 3
+PIE_BASE = 4 << 20  # as in sys/exec/elf.h
+
+loaded: Path | None = None
+
+
+class Hit(gdb.Function):
+    """Whether the kernel, or the program of `nixie program`, is newly at this instruction."""
+
+    def __init__(self) -> None:
+        super().__init__("_nixie_hit")
+        self._last_hit: dict[int, list[int]] = {}  # by process
+        self._answer: bool | None = None  # all breakpoints at one address get the same
+        gdb.events.cont.connect(self._forget)
+
+    def _forget(self, _event: object) -> None:
+        self._answer = None
+
+    def invoke(self) -> bool:
+        if kernel.register("rip") >= kernel.USER_ADDRESS_LIMIT:
+            return True
+        if self._answer is None:
+            self._answer = self._judge()
+        return self._answer
+
+    def _judge(self) -> bool:
+        process, address = kernel.current_process(), kernel.register("rip")
+        if not process or not x86.entry_for(address) & x86.PRESENT:
+            return False  # it will be back once the page is loaded
+        if loaded and os.path.basename(process["program_path"].string()) != loaded.name:
+            return False
+        return not self._is_retry(process, address)
+
+    def _is_retry(self, process: gdb.Value, address: int) -> bool:
+        """Whether the last hit's instruction trapped, and is only now to be carried out. The trap
+        frame shows that; nothing else reads it while the program runs, so it can be marked."""
+        frame = kernel.container_of(process["thread"], "stack_top", "thread")["frame"]
+        registers = [kernel.register(name) for name in GENERAL_REGISTERS]
+        is_retry = frame["rip"] == address and self._last_hit.get(int(process["pid"])) == registers
+        self._last_hit[int(process["pid"])] = registers
+        gdb.selected_inferior().write_memory(frame["rip"].address, bytes(8))
+        return bool(is_retry)
+
+
+def add_condition(breakpoint: gdb.Breakpoint) -> None:
+    own = breakpoint.condition or ""
+    in_program = any((location.address or kernel.USER_ADDRESS_LIMIT) < kernel.USER_ADDRESS_LIMIT
+                     for location in getattr(breakpoint, "locations", []))
+    if in_program and breakpoint.visible and CONDITION not in own:
+        breakpoint.condition = f"{CONDITION} && ({own})" if own else CONDITION
+
+
+def quoted(path: Path) -> str:
+    return '"' + str(path).replace("\\", "\\\\").replace('"', '\\"') + '"'
+
+
+def load(name: str) -> None:
+    global loaded
+    folders = os.environ.get("NIXIE_FOLDERS", "").splitlines()
+    places = [Path(name).expanduser(), *(Path(folder, name) for folder in folders)]
+    path = next((place.resolve() for place in places if place.is_file()), None)
+    if not path:
+        raise gdb.GdbError(f"{name} is not a file here, in the share or in /bin.")
+    with open(path, "rb") as file:
+        magic, kind = ELF_HEADER.unpack(file.read(ELF_HEADER.size).ljust(ELF_HEADER.size))
+    if magic != b"\x7fELF":
+        raise gdb.GdbError(f"{path} is not an ELF program.")
+    if loaded:
+        gdb.execute(f"remove-symbol-file {quoted(loaded)}")
+    offset = PIE_BASE if kind == POSITION_INDEPENDENT else 0
+    gdb.execute(f"add-symbol-file {quoted(path)} -o {offset}", to_string=True)
+    loaded = path
+    print(f"Breakpoints in user code now stop the processes that run {path.name}.")
+
+
+@command("program", gdb.COMPLETE_FILENAME)
+def program(argument: str) -> None:
+    """Load a program's symbols, in place of the last one's.
+    Usage: nixie program FILE
+    FILE is looked for here, in the share and in /bin. Then `break main` and the like work, whether
+    or not the program has started or the page has been loaded."""
+    if not argument:
+        raise gdb.GdbError("Usage: nixie program FILE")
+    load(argument)
+
+
+Hit()
+gdb.events.breakpoint_created.connect(add_condition)
+gdb.events.breakpoint_modified.connect(add_condition)

@@ -1,0 +1,106 @@
+"""`nixie ps` and `nixie backtrace`. To GDB there is one thread, the processor; these show ours."""
+
+import contextlib
+from collections.abc import Iterator
+
+import gdb
+
+from . import kernel
+from .command import command, print_table
+
+# What cpu_switch_stack leaves on a stack, lowest first.
+SAVED_REGISTERS = ["r15", "r14", "r13", "r12", "rbx", "rbp", "rip"]
+WORD_SIZE = 8
+
+# The files whose functions only do the waiting.
+WAITING_CODE = ("kernel/scheduler.c", "kernel/wait.c", "kernel/lock.h", "arch/x86/cpu.asm")
+
+
+def threads() -> Iterator[gdb.Value]:
+    return kernel.members(kernel.variable("all_threads"), "thread", "all_link")
+
+
+def set_registers(values: dict[str, int]) -> None:
+    for name, value in values.items():
+        gdb.newest_frame().select()
+        gdb.parse_and_eval(f"${name} = {value}")
+
+
+@contextlib.contextmanager
+def switched_to(thread: gdb.Value) -> Iterator[None]:
+    """Lends the processor a thread's registers, so that GDB itself can unwind its stack."""
+    if thread == kernel.variable("current_thread"):
+        yield
+        return
+    stack = thread["stack_pointer"].cast(gdb.lookup_type("unsigned long").pointer())
+    theirs = {name: int(stack[index]) for index, name in enumerate(SAVED_REGISTERS)}
+    theirs["rsp"] = int(stack) + len(SAVED_REGISTERS) * WORD_SIZE
+    ours = {name: kernel.register(name) for name in theirs}
+    level = gdb.selected_frame().level()
+    try:
+        set_registers(theirs)
+        yield
+    finally:
+        set_registers(ours)
+        gdb.execute(f"select-frame {level}")
+
+
+def kernel_frames() -> Iterator[gdb.Frame]:
+    frame = gdb.newest_frame()
+    while frame and frame.pc() >= kernel.USER_ADDRESS_LIMIT:
+        yield frame
+        frame = frame.older()
+
+
+def waiting_place(thread: gdb.Value) -> str:
+    if kernel.word_for(thread["state"]) != "sleeping":
+        return ""
+    with switched_to(thread):
+        for frame in kernel_frames():
+            source = frame.find_sal().symtab
+            if source and not source.filename.endswith(WAITING_CODE):
+                return str(frame.name())
+    return ""
+
+
+def process_row(process: gdb.Value) -> list[object]:
+    thread, parent = process["thread"], process["parent"]
+    is_alive = thread and kernel.word_for(process["state"]) == "alive"
+    return [int(process["pid"]), int(parent["pid"]) if parent else 0,
+            kernel.word_for((thread if is_alive else process)["state"]),
+            kernel.text(process["name"]), waiting_place(thread) if thread else ""]
+
+
+@command("ps")
+def ps(_argument: str) -> None:
+    """List the kernel's own threads and the processes, and where each one sleeps."""
+    daemons = [["-", "-", kernel.word_for(thread["state"]), kernel.text(thread["name"]),
+                waiting_place(thread)] for thread in threads() if not thread["owner"]]
+    rows = [*daemons, *map(process_row, kernel.processes())]
+    print_table("PID PARENT STATE NAME SLEEPS-IN", rows, "There is no thread yet.")
+
+
+def find_threads(wanted: str) -> list[gdb.Value]:
+    found = [thread for thread in threads() if wanted in ("all", kernel.text(thread["name"]))
+             or ((process := kernel.process_of(thread)) and str(process["pid"]) == wanted)]
+    if not found:
+        raise gdb.GdbError(f"No thread answers to {wanted!r}. Try `nixie ps`.")
+    return found
+
+
+@command("backtrace")
+def backtrace(argument: str) -> None:
+    """Print the backtrace of any thread, sleeping or not.
+    Usage: nixie backtrace PID|NAME|all [full]
+    It ends at the program's own instruction unless the process is the current one, since only that
+    one's memory is mapped."""
+    wanted = argument.removesuffix(" full")
+    for thread in find_threads(wanted or "all"):
+        process = kernel.process_of(thread)
+        title = f"Process {process['pid']}" if process else "Thread"
+        print(f"{title} {kernel.text(thread['name'])}, {kernel.word_for(thread['state'])}:")
+        with switched_to(thread):
+            is_current = thread == kernel.variable("current_thread")
+            depth = "" if is_current else len(list(kernel_frames())) + 1
+            output = gdb.execute(f"backtrace {argument[len(wanted):]} {depth}", to_string=True)
+            print(output.replace("(More stack frames follow...)\n", ""), end="")
