@@ -17,6 +17,8 @@ $(FETCHED)/linux.stamp:
 		tools/fetch binary "$${image:?apt knows no linux-image-cloud-amd64}" $(basename $@) && \
 		touch $@
 
+PACKAGES_bench = $(RUN_PACKAGES) nbdkit python3-matplotlib
+
 .PHONY: bench
 bench: kernel root $(BENCH_PROGRAMS) $(FETCHED)/linux.stamp ## measure Nixie against Linux
 	@PYTHONPATH=tools $(PYTHON) -m bench $(BENCH)

@@ -4,18 +4,17 @@ import contextlib
 import os
 import statistics
 import subprocess
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from nixie_tool import paths
 from nixie_tool.errors import Failure
-from nixie_tool.options import PAGE_SIZE
 
 from . import initramfs, linux, nixie
 from .guest import Guest, Sample
 from .linux import Linux, Tuning
-from .rows import DATA_PER_FRAME, START, Row
+from .rows import START, Row
 
 LINUX, NIXIE, PAPER = "Linux", "Nixie", "--paper"
 PAGE_CLUSTERS = range(6)  # Linux reads no further ahead than 2**5 pages
@@ -36,7 +35,7 @@ class Result:
     row: Row
     costs: dict[str, list[float]] = field(default_factory=dict)  # by system, one for each round
     tuning: Tuning | None = None
-    linux_frames: int | None = None  # the peak resident size of its largest process
+    frames: int | None = None  # as many as Linux held in this row
     unpaged_cost: float | None = None  # on Linux, with memory to spare
 
     def add(self, system: str, cost: float) -> None:
@@ -74,12 +73,13 @@ class Comparison:
             return
         with linux.boot(initramfs.write(self._folder / "full.cpio", with_workloads=True)) as rival:
             self.guests.append(rival)
-            if roomy:
-                self._compare(roomy, rival, [])
+            for row in roomy:
+                self._compare(row, rival, [])
             if tight:
                 self.frames = rival.confine(self.frames)
-                self._compare(tight, rival, ["--frames", str(self.frames)])
-                rival.release()
+            for row in tight:
+                self._compare_paging(row, rival)
+            rival.release()
             for row in tight:
                 if row.group == "programs":
                     self.results[row].unpaged_cost = self._sample(rival, row).cost()
@@ -92,41 +92,39 @@ class Comparison:
             for system, options in self._plan.systems.items():
                 self.results[START].add(system, nixie.time_true(options))
 
-    def _compare(self, rows: Sequence[Row], rival: Linux, options: list[str]) -> None:
+    def _compare(self, row: Row, rival: Linux, options: list[object]) -> None:
         with contextlib.ExitStack() as machines:
             ours = [machines.enter_context(nixie.boot([*options, *own], system))
                     for system, own in self._plan.systems.items()]
             self.guests += ours
-            for row in rows:
-                result = self.results[row]
-                if row.pages:
-                    result.tuning = self._best_tuning(rival, row)
-                    rival.tune(result.tuning)
-                for _ in range(self._plan.rounds):
-                    for guest in (rival, *ours):
-                        sample = self._sample(guest, row)
-                        result.add(guest.name, sample.cost())
-                        if guest is rival and row.pages:
-                            result.linux_frames = int(sample.figures["peak_kib"]) * 1024 // PAGE_SIZE
+            for _ in range(self._plan.rounds):
+                for guest in (rival, *ours):
+                    self.results[row].add(guest.name, self._sample(guest, row).cost())
 
-    def _best_tuning(self, rival: Linux, row: Row) -> Tuning:
+    def _compare_paging(self, row: Row, rival: Linux) -> None:
         """The trials do not count as rounds: the best of several noisy runs would flatter."""
-        costs: dict[Tuning, float] = {}
+        result = self.results[row]
+        trials: dict[Tuning, Sample] = {}
 
         def best_with(tunings: list[Tuning]) -> Tuning:
             for tuning in tunings:
                 rival.tune(tuning)
-                costs[tuning] = self._sample(rival, row, f" ({tuning})").cost()
-            return min(costs, key=costs.__getitem__)
+                trials[tuning] = self._sample(rival, row, f" ({tuning})")
+            return min(trials, key=lambda tuning: trials[tuning].cost())
 
         if self._plan.thorough:
-            return best_with([Tuning(size, on) for size in PAGE_CLUSTERS for on in (False, True)])
-        best = best_with([Tuning(size, False) for size in LIKELY_PAGE_CLUSTERS])
-        return best_with([best._replace(mglru=True)])
+            best = best_with([Tuning(size, on) for size in PAGE_CLUSTERS for on in (False, True)])
+        else:
+            best = best_with([Tuning(size, False) for size in LIKELY_PAGE_CLUSTERS])
+            best = best_with([best._replace(mglru=True)])
+        rival.tune(best)
+        result.tuning = best
+        result.frames = trials[best].peak_frames() if row.alone else self.frames
+        self._compare(row, rival, ["--frames", result.frames])
 
     def _sample(self, guest: Guest, row: Row, remark: str = "") -> Sample:
         self._progress(f"{row.title}: {guest.name}{remark}")
-        command = row.command.format(pages=DATA_PER_FRAME * self.frames)
+        command = row.command_for(self.frames)
         if row.group == "programs" and command not in self._outputs:
             self._outputs[command] = output_on_host(command)
         sample, expected = guest.run(command), self._outputs.get(command, [])

@@ -6,6 +6,7 @@ import time
 from dataclasses import dataclass, field
 
 from nixie_tool.errors import Failure
+from nixie_tool.options import PAGE_SIZE
 
 PATIENCE = 180.0  # seconds for one command
 
@@ -21,6 +22,10 @@ class Sample:
     def cost(self) -> float:
         """Seconds for one operation."""
         return self.figures["timed"] / self.figures["count"]
+
+    def peak_frames(self) -> int:
+        """The peak resident size of the workload's largest process."""
+        return int(self.figures["peak_kib"]) * 1024 // PAGE_SIZE
 
 
 class Guest:

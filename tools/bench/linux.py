@@ -17,6 +17,7 @@ from .guest import Guest
 
 MEMORY = 192 * MIB
 SWAP_SIZE = 1024 * MIB
+MARGIN = 2048  # pages: more than Linux keeps free, whatever a program wants
 
 # Nothing that Nixie does not pay for as well, and no time spent on what the machine lacks.
 COMMAND_LINE = ("console=ttyS0 loglevel=1 panic=-1 reboot=triple rootfstype=ramfs mitigations=off "
@@ -46,24 +47,25 @@ class Linux(Guest):
     def confine(self, frames: int) -> int:
         """Pins all memory but about so many frames in a ramfs file, which leaves Linux its
         background reclaim. Returns how many frames a program then really holds."""
-        ballast = self._available_pages() - frames
-        self._set_ballast(ballast)
-        self._set_ballast(ballast + self._frames_held(frames) - frames)
-        return self._frames_held(frames)
+        ballast, held = self._free_pages() - frames - MARGIN, frames
+        for _ in range(2):
+            ballast += held - frames
+            self._set_ballast(ballast)
+            held = self._frames_held(frames + MARGIN)
+        return held
 
     def release(self) -> None:
         self._set_ballast(0)
 
-    def _available_pages(self) -> int:
-        kibibytes = self.run("grep MemAvailable /proc/meminfo").output[0].split()[1]
+    def _free_pages(self) -> int:
+        kibibytes = self.run("grep MemFree /proc/meminfo").output[0].split()[1]
         return int(kibibytes) * 1024 // PAGE_SIZE
 
     def _set_ballast(self, pages: int) -> None:
         self.run(f"dd if=/dev/zero of=/ballast bs={PAGE_SIZE} count={pages}")
 
-    def _frames_held(self, about: int) -> int:
-        return int(self.run(f"./timed hog {2 * about * PAGE_SIZE // 1024}K")
-                   .figures["peak_kib"]) * 1024 // PAGE_SIZE
+    def _frames_held(self, at_most: int) -> int:
+        return self.run(f"./paging stride {at_most + MARGIN // 2}").peak_frames()
 
 
 def start_swap_server(workspace: Workspace) -> int:

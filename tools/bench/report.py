@@ -13,7 +13,7 @@ from nixie_tool import qemu
 from . import initramfs
 from .comparison import LINUX, NIXIE, Comparison, Result
 from .guest import Guest
-from .rows import DATA_PER_FRAME, PAGING_MEAN_GOAL, ROWS
+from .rows import PAGING_MEAN_GOAL, ROWS
 from .scaling import Figure
 
 
@@ -71,8 +71,8 @@ def linux_table(results: list[Result]) -> str:
     def paging_share(result: Result) -> str:
         return f"{1 - result.unpaged_cost / result.median(LINUX):.0%}" if result.unpaged_cost else ""
 
-    return table(["row", "Linux's best setting", "its largest process's frames", "time spent paging"],
-                 [[result.row.title, str(result.tuning), str(result.linux_frames),
+    return table(["row", "Linux's best setting", "frames", "Linux's time spent paging"],
+                 [[result.row.title, str(result.tuning), str(result.frames),
                    paging_share(result)] for result in results])
 
 
@@ -100,8 +100,8 @@ def paragraphs(comparison: Comparison, figures: list[Figure], rounds: int) -> It
     if results:
         yield ratio_table(results)
     if paged:
-        yield (f"The rows that page had {comparison.frames} frames, as Linux held, and "
-               f"{DATA_PER_FRAME * comparison.frames} pages of data.")
+        yield (f"The data were sized for {comparison.frames} frames. "
+               "In each row Nixie had as many as Linux held there.")
         yield linux_table(paged)
     if errors := clock_errors(comparison.guests):
         yield ("Guest time against the host's: "

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 DATA_PER_FRAME = 3
+PROGRAM_DATA_PER_FRAME = 1.5  # real programs go over their data many times, and add to it
 PAGING_MEAN_GOAL = 3.0
 
 
@@ -13,6 +14,11 @@ class Row(NamedTuple):
     unit: str  # what one operation is
     goal: float  # for Linux's time over Nixie's
     command: str  # for the guest's shell; {pages} is the size of the data
+    alone: bool = True  # whether one process holds all the data
+
+    def command_for(self, frames: int) -> str:
+        per_frame = PROGRAM_DATA_PER_FRAME if self.group == "programs" else DATA_PER_FRAME
+        return self.command.format(pages=int(per_frame * frames))
 
     @property
     def pages(self) -> bool:
@@ -20,8 +26,9 @@ class Row(NamedTuple):
         return self.group in ("paging", "programs")
 
 
-def paging(name: str, title: str, arguments: str = "") -> Row:
-    return Row(name, "paging", title, "touch", 2, f"./paging {name} {{pages}} {arguments}")
+def paging(name: str, title: str, processes: int = 1) -> Row:
+    command = f"./paging {name} {{pages}} {processes}"
+    return Row(name, "paging", title, "touch", 2, command, alone=processes == 1)
 
 
 def program(name: str, title: str, command: str) -> Row:
@@ -40,7 +47,7 @@ ROWS = [
     paging("stride", "paging strided"),
     paging("random", "paging at random"),
     paging("hot", "paging hot and cold"),
-    paging("mixed", "paging, four processes at once", "4"),
+    paging("mixed", "paging, four processes at once", 4),
     paging("fork", "fork while swapped out"),
     program("sort", "BusyBox sort", "sh -c './lines write {pages} | sort | ./lines check {pages}'"),
     program("lua", "Lua", "lua documents.lua {pages}"),

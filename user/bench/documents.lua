@@ -10,7 +10,7 @@ for kind = 0, 22 do
 end
 
 local function parts(number, edition)
-    return string.format("%-40s", "document " .. number .. ", edition " .. edition),
+    return string.format("document %-12d edition %-10d", number, edition),
         bodies[(number + edition) % (#bodies + 1)]
 end
 
@@ -28,6 +28,7 @@ local function check(number)
         "WRONG DATA")
 end
 
+collectgarbage("stop") -- nearly all that is made from here on is kept
 for number = 1, count do
     write(number, 1)
 end
@@ -45,6 +46,8 @@ for _ = 1, count // 4 do
     check(number)
     write(number, editions[number] + 1)
 end
+
+collectgarbage()
 
 local sum = 0
 for number, document in ipairs(documents) do

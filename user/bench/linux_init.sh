@@ -14,6 +14,8 @@ done
 ip address add 10.0.2.15/24 dev eth0
 ip link set eth0 up
 
+echo 0 >/proc/sys/vm/watermark_boost_factor # or the memory that programs get would vary
+
 cd /work
 ./attach_nbd 10.0.2.2 "${swap_port:?}"
 until read -r sectors </sys/block/nbd0/size && [ "$sectors" != 0 ]; do
