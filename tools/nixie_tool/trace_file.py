@@ -4,12 +4,13 @@ A million events as objects would be slow to build and slow to open. Each kind o
 instead, with one array a field, and `order` says which table holds each event in turn.
 """
 
+import contextlib
 import gzip
 import json
 import zlib
 from array import array
 from collections import defaultdict
-from itertools import count
+from itertools import count, islice
 from operator import itemgetter
 from pathlib import Path
 from typing import IO, Any, cast
@@ -45,7 +46,7 @@ EVENTS = {
 FIELDS = {name: ["time", *fields.split()] for name, fields in EVENTS.items()}
 CODES = {name: code for code, name in enumerate(EVENTS)}
 
-BATCH_BYTES = 1 << 16
+BATCH_LINES = 1000
 HEADER_BYTES = 4096
 GZIP_MAGIC = b"\x1f\x8b"
 BAD_EVENT = (ValueError, KeyError, TypeError, OverflowError, RecursionError)
@@ -115,10 +116,10 @@ def _read(file: IO[bytes]) -> Trace:
 
 def _next_lines(file: IO[bytes]) -> list[bytes]:
     """A batch, because one call of the JSON parser for many lines is several times as fast."""
-    try:
-        return file.readlines(BATCH_BYTES)
-    except EOFError:  # a gzip file that was cut short
-        return []
+    lines: list[bytes] = []
+    with contextlib.suppress(EOFError):  # a gzip file that was cut short
+        lines.extend(islice(file, BATCH_LINES))
+    return lines
 
 
 def _refuse(constant: str) -> None:

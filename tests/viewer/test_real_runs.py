@@ -1,0 +1,34 @@
+"""The page, on traces of real machines. The screenshots are left in build/screenshots."""
+
+import pytest
+from harness import traces
+from selenium.webdriver import Keys
+
+RUNS = {
+    "paper": ("hog 2M & hog 1M; wait", {"frames": 384, "mmu": "sun2", "paper": True}),
+    "default": ("hog 24M", {"memory": "16M"}),
+    "crowd": ("for i in $(seq 12); do hog 512K & done; wait", {"frames": 512, "mmu": "sun2"}),
+    "thefts": ("hog 20M", {"mmu": "sun2"}),
+    "bsd42": ("hog 2M", {"frames": 256, "policy": "bsd42"}),
+}
+
+
+@pytest.mark.parametrize("name", RUNS)
+def test_the_last_picture_agrees_with_the_kernel(boot, open_page, tmp_path, name):
+    command, options = RUNS[name]
+    trace = tmp_path / f"{name}.jsonl"
+    result = boot(command, trace=trace, **options)
+    page = open_page(trace)
+    for width, height in [(1024, 768), (1280, 720), (1920, 1080), (1600, 900)]:
+        page.resize(width, height)
+        page.photograph(f"{name}-{width}")
+        assert page.ask("[document.body.scrollWidth, document.body.scrollHeight]") == [width, height]
+
+    page.press(Keys.END)
+    assert page.text("verdict") == "equal to the kernel's own"
+    assert not page.element("notice").is_displayed()
+    shown = page.counters()
+    totals = traces.tally(traces.read(trace))
+    assert {each: shown[each] for each in totals} == {each: result.stats[each] for each in totals}
+    assert shown["faults"] > 0 and shown["frames_unused"] == shown["frames_total"]
+    assert page.text("process-list") == page.text("segment-list") == ""
