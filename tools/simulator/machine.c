@@ -1,6 +1,8 @@
 /* The simulated machine. It asserts what the kernel relies on a policy for. */
 #include "tools/simulator/machine.h"
 
+#include <string.h>
+
 #include "lib/setting.h"
 #include "tools/simulator/host.h"
 
@@ -215,6 +217,25 @@ void machine_leave(struct resident_set *set)
         policy->leave(set);
     list_remove(&set->link);
     run_cleaner();
+}
+
+void machine_set(const char *name, uint64_t value)
+{
+    FOR_EACH_SETTING (entry) {
+        if (!strcmp((*entry)->name, name)) {
+            *(*entry)->value = value;
+            return;
+        }
+    }
+    refuse("no setting is called %s", name);
+}
+
+const struct policy *machine_find_policy(const char *name)
+{
+    for (const struct policy *const *each = policies; *each; each++)
+        if (!strcmp((*each)->name, name))
+            return *each;
+    refuse("no policy is called %s", name);
 }
 
 void machine_start(const struct policy *chosen, unsigned frames)

@@ -22,6 +22,10 @@ struct tally {
 
 extern struct tally machine_tally;
 
+/* Both end the program if the name is unknown. */
+void machine_set(const char *name, uint64_t value);
+const struct policy *machine_find_policy(const char *name);
+
 /* Policies keep their state in static variables, so a host process can start only one machine. */
 void machine_start(const struct policy *policy, unsigned frames);
 

@@ -35,27 +35,13 @@ static void list(void)
     }
 }
 
-static void set(const char *name, uint64_t value)
+/* NULL if no ideal policy has this name. */
+static const struct policy *find_ideal(const char *name)
 {
-    FOR_EACH_SETTING (entry) {
-        if (!strcmp((*entry)->name, name)) {
-            *(*entry)->value = value;
-            return;
-        }
-    }
-    refuse("no setting is called %s", name);
-}
-
-static const struct policy *find_policy(const char *name, bool *is_ideal)
-{
-    for (const struct policy *const *policy = policies; *policy; policy++)
-        if (!strcmp((*policy)->name, name))
-            return *policy;
-    *is_ideal = true;
     for (const struct ideal_policy *const *ideal = ideal_policies; *ideal; ideal++)
         if (!strcmp((*ideal)->name, name))
             return ideal_adapt(*ideal);
-    refuse("no policy is called %s", name);
+    return NULL;
 }
 
 static void print_page(const struct page *page)
@@ -88,8 +74,8 @@ static void print_step(struct reference reference, enum outcome outcome)
 static void simulate(const char *name, unsigned frames)
 {
     static struct resident_set process;
-    bool is_ideal = false;
-    machine_start(find_policy(name, &is_ideal), frames);
+    const struct policy *ideal = find_ideal(name);
+    machine_start(ideal ? ideal : machine_find_policy(name), frames);
     machine_enter(&process);
     pages = memory_set_aside(references.page_count * sizeof(struct page));
 
@@ -97,7 +83,7 @@ static void simulate(const char *name, unsigned frames)
         struct reference reference = references.items[when];
         struct page *page = &pages[reference.page];
         enum outcome outcome = machine_reference(&process, page, reference.write);
-        if (is_ideal)
+        if (ideal)
             ideal_referenced(page->frame, when);
         if (stepped_runs) {
             print_step(reference, outcome);
@@ -146,7 +132,7 @@ int main(int argc, char **argv)
         *mark = '\0';
         uint64_t number = strtoull(mark + 1, NULL, 10);
         if (is_setting)
-            set(argv[i], number);
+            machine_set(argv[i], number);
         else
             simulate_apart(argv[i], (unsigned)number);
     }

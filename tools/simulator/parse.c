@@ -49,10 +49,22 @@ static bool is_end(const char *text)
            (text[0] == '.' && !text[1 + strspn(text + 1, " \t\n")]);
 }
 
+/* A spreadsheet's error in a cell looks like a comment, and would hide the rest of its row. */
+static void refuse_error_cell(void)
+{
+    static const char *const errors[] = {"#N/A",   "#REF!", "#DIV/0!", "#VALUE!",
+                                         "#NAME?", "#NUM!", "#NULL!",  NULL};
+    for (const char *const *error = errors; *error; error++)
+        if (!strncmp(cursor, *error, strlen(*error)))
+            refuse_word((struct word){cursor, strlen(*error)}, "a reference");
+}
+
 static struct word next_word(void)
 {
     while (is_separator(*cursor))
         cursor++;
+    if (*cursor == '#')
+        refuse_error_cell();
     const char *start = cursor;
     while (!is_separator(*cursor) && !is_end(cursor))
         cursor++;
