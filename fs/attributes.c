@@ -1,0 +1,103 @@
+/* What a node's file is like: its status, its link's target, its volume. */
+#include "fs/open_file.h"
+#include "kernel/heap.h"
+#include "lib/string.h"
+
+#define DEVICE_SHIFT 56
+
+/* Mounts of one server may hold the same file, so it is servers that are told apart. */
+uint64_t node_inode(const struct node *node)
+{
+    bool is_elsewhere = !node_is_local(node) && node_server(node) != node_server(node_root());
+
+    return is_elsewhere ? node->inode ^ node->mount->device << DEVICE_SHIFT : node->inode;
+}
+
+static nanos_t nanoseconds(struct file_time time)
+{
+    return (nanos_t)time.seconds * SECOND + (nanos_t)time.nanoseconds;
+}
+
+void node_version(const struct node *node, const struct file_status *status,
+                  struct file_version *version)
+{
+    *version = (struct file_version){
+        .inode = status->inode ^ node->inode ^ node_inode(node),
+        .size = status->size,
+        .modified = nanoseconds(status->modified),
+        .changed = nanoseconds(status->changed),
+    };
+}
+
+void node_read_status(const struct node *node, const struct p9_request *getattr,
+                      struct file_status *status)
+{
+    p9_reply_status(getattr, status);
+    status->device = node->mount->device;
+    if (node->state == NODE_HIDDEN && status->links)
+        status->links--;
+}
+
+int node_status(struct node *node, struct file_status *status)
+{
+    struct p9_request request;
+
+    p9_make_getattr(&request);
+    int error = node_ask(node, &request);
+    if (!error)
+        node_read_status(node, &request, status);
+    return error;
+}
+
+void node_restamp(struct node *node)
+{
+    lock_acquire(&tree_lock);
+    node->restamps++;
+    lock_release(&tree_lock);
+}
+
+int node_change(struct node *node, const struct file_change *change)
+{
+    struct p9_request request;
+    int error = node_check_writable(node);
+
+    if (error)
+        return error;
+    if (node->type == MODE_LINK)
+        return -EOPNOTSUPP;
+    if (!(change->mask & CHANGE_SIZE))
+        node_restamp(node);
+    p9_make_setattr(&request, change);
+    return node_ask(node, &request);
+}
+
+int node_volume(struct node *node, struct volume_status *status)
+{
+    struct p9_request request;
+
+    p9_make(&request, P9_STATFS);
+    int error = node_ask(node->type == MODE_DIRECTORY ? node : node->parent, &request);
+    if (!error)
+        p9_reply_volume(&request, status);
+    return error;
+}
+
+long node_read_link(struct node *node, char *buffer, size_t size)
+{
+    struct p9_request request;
+
+    if (node->type != MODE_LINK)
+        return -EINVAL;
+
+    char *target = size < FS_PATH_MAX ? kmalloc(FS_PATH_MAX) : buffer;
+    if (!target)
+        return -ENOMEM;
+    p9_make_readlink(&request, target);
+    int error = node_ask(node, &request);
+    size = error ? 0 : MIN(size, request.count);
+    if (target != buffer) {
+        memcpy(buffer, target, size);
+        kfree(target);
+    }
+    return error ? error : (long)size;
+}

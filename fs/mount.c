@@ -1,0 +1,137 @@
+/* Mounts, and the start and end of the file system. The tree is always the same:
+ *
+ *     /            the root's export            /dev, /proc   local trees
+ *     /bin, /work  exports, if they are given   /dev/shm      a folder of this machine's */
+#include "fs/fs.h"
+#include "fs/open_file.h"
+#include "fs/swap.h"
+#include "lib/format.h"
+#include "lib/string.h"
+
+#define MOUNTS_MAX 8
+#define PINS_MAX 12
+
+static struct fs_options options;
+static struct mount mounts[MOUNTS_MAX];
+static struct p9_export exports[MOUNTS_MAX];
+static struct node *pins[PINS_MAX];
+static unsigned mount_count, export_count, pin_count;
+static char message[160];
+
+uint32_t fs_uid(void)
+{
+    return options.uid;
+}
+
+uint32_t fs_gid(void)
+{
+    return options.gid;
+}
+
+struct node *node_pin(struct node *parent, const char *name)
+{
+    struct node *node = parent ? node_child(parent, name, strlen(name)) : node_make_root();
+
+    ASSERT(node && pin_count < PINS_MAX);
+    node->is_pinned = true;
+    node->type = MODE_DIRECTORY;
+    return pins[pin_count++] = node;
+}
+
+void nodes_unpin(void)
+{
+    for (unsigned i = 0; i < pin_count; i++) {
+        pins[i]->is_pinned = false;
+        fid_clunk(&pins[i]->fid);
+    }
+}
+
+void mount_at(struct node *place, struct p9_export *export, struct node *origin)
+{
+    ASSERT(mount_count < MOUNTS_MAX);
+    place->mount = &mounts[mount_count++];
+    *place->mount = (struct mount){
+        .export = export, .root = place, .origin = origin, .attic = place, .device = mount_count};
+}
+
+int node_mount_local(const char *name, local_tree *describe)
+{
+    struct node *place = node_pin(node_root(), name);
+
+    if (place != place->mount->root)
+        mount_at(place, NULL, NULL);
+    place->mount->describe = describe;
+    return 0;
+}
+
+/* `name` is "ADDRESS:PORT/EXPORT", or "/EXPORT" for one on the root's server. */
+static const char *mount_export(struct node *place, const char *name)
+{
+    const char *path = strchr(name, '/');
+    struct p9_server *server = NULL;
+    char address[32];
+
+    if (path == name && place != node_root()) {
+        server = node_server(node_root());
+    } else if (path && strlen(path) < FS_PATH_MAX) {
+        string_copy(address, name, MIN(sizeof address, (size_t)(path - name) + 1));
+        server = p9_server_at(address, options.uid);
+    }
+    if (!server) {
+        format_string(message, sizeof message, "%.80s is not like 10.0.2.2:564/export", name);
+        return message;
+    }
+    p9_add_export(server, &exports[export_count], path);
+    mount_at(place, &exports[export_count++], NULL);
+    return NULL;
+}
+
+static const char *mount_exports(void)
+{
+    if (!options.server)
+        return "no file server is named: the command line needs server=ADDRESS:PORT/EXPORT";
+
+    const char *trouble = mount_export(node_pin(NULL, ""), options.server);
+    if (!trouble && options.share)
+        trouble = mount_export(node_pin(node_root(), "work"), options.share);
+    if (!trouble && options.bin) {
+        struct node *bin = node_pin(node_root(), "bin");
+
+        trouble = mount_export(bin, options.bin);
+        bin->mount->is_read_only = true;
+    }
+    if (!trouble)
+        trouble = p9_start();
+    for (unsigned i = 0; !trouble && i < mount_count; i++)
+        mounts[i].root->inode = mounts[i].export->inode;
+    return trouble;
+}
+
+const char *fs_start(const struct fs_options *given)
+{
+    options = *given;
+    transfers_init();
+
+    const char *trouble = mount_exports();
+    if (trouble)
+        return trouble;
+
+    struct node *devices = node_pin(node_root(), "dev");
+    mount_at(devices, NULL, NULL);
+    int error = swap_start(node_pin(devices, "shm"));
+    if (error && error != -ENOSPC && error != -EDQUOT) { /* there may be room by the time we page */
+        format_string(message, sizeof message, "cannot make a folder in /swap of %.100s (error %d)",
+                      options.server, -error);
+        return message;
+    }
+    return chores_start() && janitor_start() ? NULL : "no memory for the file system's threads";
+}
+
+void fs_stop(void)
+{
+    p9_lose_patience();
+    chores_finish();
+    janitor_stop();
+    nodes_unpin(); /* the removals have left them fids again */
+    p9_stop();
+}

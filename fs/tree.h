@@ -1,0 +1,132 @@
+/* Nodes and mounts from the inside. Private to fs/.
+ *
+ * The nodes in use form a tree of names, each holding a reference to its parent. It is no cache:
+ * its purpose is that the path of any node is known at any time, so that a fid for it can be got
+ * again after an outage or a rename. */
+#pragma once
+
+#include "fs/node.h"
+#include "fs/p9/client.h"
+#include "kernel/lock.h"
+
+struct mount {
+    struct p9_export *export; /* NULL for a local tree */
+    local_tree *describe;
+    struct node *root;
+    struct node *origin; /* the folder of another mount that this one shows; NULL for an export */
+    struct node *attic;  /* where a file goes that is removed while it is open */
+    uint64_t device;
+    bool is_read_only;
+};
+
+enum node_state {
+    NODE_NAMED,  /* among its parent's children */
+    NODE_HIDDEN, /* open under a name of the kernel's, and to be removed when it is closed */
+    NODE_GONE
+};
+
+struct node {
+    struct mount *mount;
+    bool is_pinned; /* it may not be renamed or removed */
+
+    /* Changed only under both tree_lock and an exclusive hold on the names. */
+    struct node *parent;
+    char name[FS_NAME_MAX + 1];
+    uint64_t moved_at; /* in name_changes */
+
+    /* Guarded by tree_lock. */
+    enum node_state state;
+    unsigned references, opens;
+    struct list children, link;
+    unsigned type;
+    uint64_t inode;
+    unsigned restamps;  /* how often this machine has changed its ctime but not its contents */
+    struct fid fid;     /* left from the last walk, for the operation that usually follows */
+    uint64_t walked_at; /* in name_changes */
+};
+
+/* Never held while waiting for the server or for memory. */
+extern struct lock tree_lock;
+
+/* Counts this machine's renames and removals. Guarded like a node's name. */
+extern uint64_t name_changes;
+
+static inline struct p9_server *node_server(const struct node *node)
+{
+    return node->mount->export->server;
+}
+
+/* 0 if the node's mount may be changed, and otherwise why not. */
+static inline int node_check_writable(const struct node *node)
+{
+    return node_is_local(node) ? -EPERM : node->mount->is_read_only ? -EROFS : 0;
+}
+
+/* node.c */
+
+/* Makes the root, which has a reference for good. */
+struct node *node_make_root(void);
+
+/* Finds or makes the node for a name, and gives a reference; NULL if there is no memory. */
+struct node *node_child(struct node *parent, const char *name, size_t length);
+
+/* Prepares a hidden node in the caller's memory. It ends with node_finish, not node_put. */
+void node_init_hidden(struct node *node, struct node *parent, const char *name);
+void node_finish(struct node *node);
+
+/* Record what has happened on the server. The caller holds the names exclusively. */
+void node_moved(struct node *node, struct node *parent, const char *name, enum node_state state);
+void node_removed(struct node *node);
+
+/* Takes a node out of the tree, so that its name can have another. */
+void node_detach(struct node *node);
+
+bool node_has_moved_since(const struct node *node, uint64_t time);
+
+/* names.c: a hold on the names is shared by all who use a path, and exclusive for a rename or a
+ * removal. So no path changes under a request, and no link can be slipped into one. It is kept
+ * through an outage, never while allocating, and never twice. Taking it gives 0 or -EINTR. */
+
+int names_hold(bool exclusively);
+void names_release(void);
+
+/* walk.c. Callers hold the names. */
+
+/* Walks to a node and notes the type and inode of each node on the way. On failure `*stop` is the
+ * one that is missing, or that is in the way (-ENOTDIR). -ESTALE means that the node is open and
+ * its name now belongs to another file, or to none. */
+int node_walk(struct node *node, struct fid *fid, struct node **stop);
+
+/* Gives the caller a fid of its own for the node, to clunk or to give back. */
+int node_take_fid(struct node *node, struct fid *fid);
+void node_give_fid(struct node *node, struct fid *fid);
+
+/* Sends a request about a node, and `second` if it takes two, until the server has answered. */
+int node_ask_held(struct node *node, struct node *second, struct p9_request *request);
+
+/* The same for one node, by a caller who does not hold the names. */
+int node_ask(struct node *node, struct p9_request *request);
+
+/* rename.c */
+
+/* Removes a hidden node's file from the server. The caller does not hold the names. */
+int node_remove_hidden(struct node *node);
+
+/* Whether a name in a directory is one of this machine's hidden files. */
+bool name_is_hidden(const char *name, size_t length);
+
+/* mount.c */
+
+/* Shows the folder `origin`, or else `export`, at the pinned node `place`. */
+void mount_at(struct node *place, struct p9_export *export, struct node *origin);
+
+/* The node for a name in `parent` (the root for NULL), pinned for good. Only during boot. */
+struct node *node_pin(struct node *parent, const char *name);
+
+/* Lets the pinned nodes be removed, and clunks the fids that they keep. For the machine's end. */
+void nodes_unpin(void);
+
+/* swap.c */
+
+/* The name of this machine's folder, which no other machine has. */
+const char *machine_name(void);

@@ -1,0 +1,217 @@
+/* From a node to a fid, and requests about nodes.
+ *
+ * A server would follow `..` or a link right out of its export. So every walk starts at the root
+ * of the export, names only nodes, and is believed only if all that it passed were directories. */
+#include "fs/tree.h"
+
+/* The folder that a node is on the server: /dev/shm is really one under /swap. */
+static struct node *on_server(struct node *node)
+{
+    return node == node->mount->root && node->mount->origin ? node->mount->origin : node;
+}
+
+static struct node *ancestor(struct node *node, size_t generations)
+{
+    for (node = on_server(node); generations; generations--)
+        node = on_server(node->parent);
+    return node;
+}
+
+/* How many names lead to the node from its export's root, or -ENOENT. */
+static long depth_of(struct node *node)
+{
+    long depth = 0;
+
+    for (node = on_server(node); node != node->mount->root; node = on_server(node->parent)) {
+        if (node->state == NODE_GONE)
+            return -ENOENT;
+        depth++;
+    }
+    return depth;
+}
+
+/* Notes what the server has under the node's name; a type of 0 for nothing. */
+static int note(struct node *node, struct p9_qid found)
+{
+    int error = 0;
+
+    lock_acquire(&tree_lock);
+    if (node->opens && node->type == MODE_REGULAR &&
+        (found.type != MODE_REGULAR || found.inode != node->inode)) {
+        error = -ESTALE;
+    } else if (!node->is_pinned || found.type == MODE_DIRECTORY) {
+        if (node->type != found.type)
+            fid_clunk(&node->fid);
+        node->type = found.type;
+        node->inode = found.inode;
+    }
+    lock_release(&tree_lock);
+    return error;
+}
+
+struct walk {
+    struct node *goal, *stop;
+    size_t left;     /* names between `here` and the goal */
+    size_t stride;   /* the most names to try in the next message */
+    struct fid here; /* dead while we are at the export's root */
+};
+
+/* Looks at the nodes that a reply says were reached. */
+static int check_passed(struct walk *walk, const struct p9_request *request)
+{
+    for (size_t i = 0; i < request->count; i++) {
+        struct p9_qid found = p9_reply_qid(request, i);
+        size_t left = walk->left - 1 - i;
+
+        walk->stop = ancestor(walk->goal, left);
+        int error = note(walk->stop, found);
+        if (error)
+            return error;
+        if (left && found.type != MODE_DIRECTORY)
+            return -ENOTDIR;
+    }
+    return 0;
+}
+
+/* Sends one walk. A server says why it failed only if that was at the first name, and some never
+ * say at which name it was; so after a failure we creep up on it with shorter strides. */
+static int advance(struct walk *walk, const struct fid *from)
+{
+    struct p9_request request;
+    struct fid next;
+
+    p9_make_walk(&request);
+    while (request.names < MIN(walk->left, walk->stride) &&
+           p9_add_name(&request, ancestor(walk->goal, walk->left - 1 - request.names)->name))
+        continue;
+
+    int error = fid_reserve(node_server(walk->goal), &next);
+    if (error)
+        return error;
+    error = p9_call(from, &next, &request);
+    if (error) {
+        fid_forget(&next);
+        walk->stride = 1;
+        if (error == P9_BROKEN || request.names == 0)
+            return error;
+        if (request.names > 1)
+            return 0;
+        walk->stop = ancestor(walk->goal, walk->left - 1);
+        return error == -ENOENT && note(walk->stop, (struct p9_qid){0}) ? -ESTALE : error;
+    }
+
+    error = check_passed(walk, &request);
+    if (error || request.count < request.names) {
+        fid_clunk(&next); /* diod keeps the fid even of a walk that fell short */
+        walk->stride = request.count;
+        return error;
+    }
+    fid_clunk(&walk->here);
+    walk->here = next;
+    walk->left -= request.count;
+    return 0;
+}
+
+int node_walk(struct node *node, struct fid *fid, struct node **stop)
+{
+    long depth = depth_of(node);
+    struct walk walk = {.goal = node, .left = (size_t)depth, .stride = P9_WALK_MAX};
+    int error = depth < 0 ? (int)depth : 0;
+
+    while (!error && (walk.left || !walk.here.server))
+        error = advance(&walk, walk.here.server ? &walk.here : &node->mount->export->root);
+
+    if (error == -ENOENT && walk.here.server)
+        node_give_fid(ancestor(node, walk.left), &walk.here); /* a creation may follow */
+    else if (error)
+        fid_clunk(&walk.here);
+    *fid = walk.here;
+    *stop = walk.stop;
+    return error;
+}
+
+int node_take_fid(struct node *node, struct fid *fid)
+{
+    struct node *stop;
+
+    lock_acquire(&tree_lock);
+    *fid = node->fid;
+    node->fid = (struct fid){0};
+
+    bool is_good = fid_is_live(fid) && node->walked_at == name_changes && node->state != NODE_GONE;
+    lock_release(&tree_lock);
+    if (is_good)
+        return 0;
+    fid_clunk(fid);
+    return node_walk(node, fid, &stop);
+}
+
+void node_give_fid(struct node *node, struct fid *fid)
+{
+    if (!fid->server)
+        return;
+    lock_acquire(&tree_lock);
+    fid_clunk(&node->fid);
+    node->fid = *fid;
+    node->walked_at = name_changes;
+    *fid = (struct fid){0};
+    lock_release(&tree_lock);
+}
+
+/* Whether the server would follow a link if it were sent this request. */
+static bool would_follow(const struct node *node, const struct node *second, enum p9_type type)
+{
+    if (type == P9_RENAME)
+        return second->type == MODE_LINK;
+    return node->type == MODE_LINK && type != P9_GETATTR && type != P9_READLINK &&
+           type != P9_REMOVE;
+}
+
+static int try_to_ask(struct node *node, uint64_t inode, struct node *second,
+                      struct p9_request *request)
+{
+    struct fid fid, second_fid = {0};
+    int error = node_take_fid(node, &fid);
+
+    if (!error && second)
+        error = node_take_fid(second, &second_fid);
+    if (!error && request->sends && node->inode != inode)
+        error = -ESTALE; /* a repetition must not hit the file that has the name now */
+    if (!error && would_follow(node, second, request->type))
+        error = -ELOOP;
+    if (!error) {
+        error = p9_call(&fid, second ? &second_fid : NULL, request);
+        if (request->type == P9_REMOVE)
+            fid_forget(&fid); /* a removal clunks, even when it fails */
+    }
+    node_give_fid(node, &fid);
+    if (second)
+        node_give_fid(second, &second_fid);
+    return error;
+}
+
+int node_ask_held(struct node *node, struct node *second, struct p9_request *request)
+{
+    uint64_t inode = 0;
+    int error;
+
+    do {
+        error = try_to_ask(node, inode, second, request);
+        if (request->sends && !inode)
+            inode = node->inode;
+    } while (p9_should_retry(node_server(node), &error));
+    return error;
+}
+
+int node_ask(struct node *node, struct p9_request *request)
+{
+    if (node_is_local(node))
+        return -EPERM;
+
+    int error = names_hold(false);
+    if (error)
+        return error;
+    error = node_ask_held(node, NULL, request);
+    names_release();
+    return error == -ESTALE ? -ENOENT : error;
+}
