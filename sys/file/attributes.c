@@ -1,4 +1,5 @@
 /* Changing a file's mode, owner and times. Each call only fills in a struct file_change. */
+#include "fs/fs.h"
 #include "sys/call.h"
 #include "sys/file/descriptor.h"
 #include "sys/file/path.h"
@@ -56,7 +57,8 @@ static struct file_change owner_change(uint32_t uid, uint32_t gid)
 {
     uint32_t mask = (uid == UNCHANGED_ID ? 0 : CHANGE_UID) | (gid == UNCHANGED_ID ? 0 : CHANGE_GID);
 
-    return (struct file_change){.mask = mask, .uid = uid, .gid = gid};
+    return (struct file_change){
+        .mask = mask, .uid = translate_id(uid, fs_uid()), .gid = translate_id(gid, fs_gid())};
 }
 
 SYSCALL(fchownat, int directory, vaddr_t path, uint32_t uid, uint32_t gid, int flags)

@@ -24,6 +24,13 @@ void place_put(struct place *place);
 
 int place_status(const struct place *place, struct file_status *status);
 
+/* Programs know one user and one group, both 0, who are `ours` on the server. So that their files
+ * look like their own, the two numbers trade places, in either direction. */
+static inline uint32_t translate_id(uint32_t id, uint32_t ours)
+{
+    return id == ours ? 0 : id == 0 ? ours : id;
+}
+
 enum access {
     X_OK = 1,
     W_OK = 2,

@@ -1,4 +1,5 @@
 /* Asking about a file: stat, access, statfs and readlink. */
+#include "fs/fs.h"
 #include "kernel/heap.h"
 #include "sys/call.h"
 #include "sys/file/descriptor.h"
@@ -42,8 +43,8 @@ static int status_to_user(vaddr_t buffer, const struct file_status *status)
         .inode = status->inode,
         .links = status->links,
         .mode = status->mode,
-        .uid = status->uid,
-        .gid = status->gid,
+        .uid = translate_id(status->uid, fs_uid()),
+        .gid = translate_id(status->gid, fs_gid()),
         .represented_device = status->represented_device,
         .size = status->size,
         .block_size = status->block_size,

@@ -1,6 +1,5 @@
 /* /proc/PID. Printing may sleep, and the process may exit meanwhile, so each file is printed from a
  * portrait that was taken under process_lock. */
-#include "fs/fs.h"
 #include "lib/format.h"
 #include "lib/string.h"
 #include "sys/file/descriptor.h"
@@ -97,15 +96,13 @@ static int print_status(struct subject subject, struct text *text)
                                          ['D'] = "disk sleep",
                                          ['T'] = "stopped",
                                          ['Z'] = "zombie"};
-    uint32_t uid = fs_uid(), gid = fs_gid();
     struct portrait it;
 
     if (take_portrait(subject.pid, &it, NULL))
         return -ESRCH;
     text_print(text, "Name:\t%s\nState:\t%c (%s)\nTgid:\t%d\nPid:\t%d\nPPid:\t%d\n", it.name,
                it.state, states[(uint8_t)it.state], subject.pid, subject.pid, it.parent);
-    text_print(text, "Uid:\t%u\t%u\t%u\t%u\nGid:\t%u\t%u\t%u\t%u\n", uid, uid, uid, uid, gid, gid,
-               gid, gid);
+    text_print(text, "Uid:\t0\t0\t0\t0\nGid:\t0\t0\t0\t0\n");
     print_amount(text, "VmSize", it.memory.mapped);
     print_amount(text, "VmLck", it.memory.pinned);
     print_amount(text, "VmHWM", it.memory.peak_resident);

@@ -207,7 +207,7 @@ int terminal_open(struct stream **stream)
     int error = node_lookup(node_root(), "/dev/console", 0, &node);
 
     if (!error) {
-        error = node_open(node, O_RDWR, 0, stream);
+        error = node_open(node, O_RDWR | O_NOCTTY, 0, stream);
         node_put(node);
     }
     return error;

@@ -10,7 +10,7 @@ extern const struct stream_kind terminal_kind, own_terminal_kind;
 
 void terminal_init(void);
 
-/* Opens it for init, whose session it then controls. */
+/* Opens it for init. It controls no session yet. */
 int terminal_open(struct stream **stream);
 
 /* The foreground group, if the terminal controls this session; otherwise -1. */
