@@ -22,7 +22,8 @@ def test_the_last_picture_agrees_with_the_kernel(boot, open_page, tmp_path, name
     for width, height in [(1024, 768), (1280, 720), (1920, 1080), (1600, 900)]:
         page.resize(width, height)
         page.photograph(f"{name}-{width}")
-        assert page.ask("[document.body.scrollWidth, document.body.scrollHeight]") == [width, height]
+        size = page.ask("[document.body.scrollWidth, document.body.scrollHeight]")
+        assert size == [width, height]
 
     page.press(Keys.END)
     assert page.text("verdict") == "equal to the kernel's own"

@@ -140,7 +140,7 @@ class Narrator {
   page_out(event) {
     const what = `${this.thePages(event)} to ${phrase(SOURCES, event.to)}`;
     return event.error
-      ? `The server could not write ${what} (error ${Math.abs(event.error)}).`
+      ? `The server could not write ${what} (error ${event.error}).`
       : `The server has written ${what}, ${duration(event.latency)} after the request.`;
   }
 
