@@ -10,12 +10,11 @@
 
 /* Why a frame is out of the policy's keeping. */
 enum frame_lock {
-    FRAME_KERNEL = 1 << 0,  /* not pageable: the kernel heap's, or held back by --frames */
+    FRAME_KERNEL = 1 << 0,  /* lent to the kernel heap */
     FRAME_FILLING = 1 << 1, /* just allocated; being zeroed, copied into or read from the server */
     FRAME_DIRTY = 1 << 2,   /* on the dirty list */
     FRAME_WRITING = 1 << 3, /* on its way to the server */
-    FRAME_COPYING = 1 << 4, /* about to be copied, so not to be chosen for its own copy */
-    FRAME_PINNED = 1 << 5,  /* mlock */
+    FRAME_PINNED = 1 << 4,  /* mlock */
 };
 
 struct frame {
@@ -34,7 +33,6 @@ struct frame {
     };
 };
 
-/* The pageable frames are among the first `core_map_size`; the rest of those are FRAME_KERNEL. */
 extern struct frame *core_map;
 extern unsigned core_map_size;
 

@@ -7,7 +7,7 @@
 #include "arch/mmu.h"
 #include "fs/paging.h"
 
-struct space;   /* an address space: a code, a heap and a stack segment */
+struct space; /* an address space: a code, a heap and a stack segment */
 struct segment;
 
 #define VM_MIN_FRAMES 64
@@ -140,8 +140,8 @@ vaddr_t vm_set_break(struct space *space, vaddr_t wanted); /* returns the break,
 /* mremap. `target` is MREMAP_FIXED's address, or 0. Returns the new address. */
 long vm_remap(struct space *space, vaddr_t address, size_t size, size_t new_size, bool may_move,
               vaddr_t target);
-int vm_sync(struct space *space, vaddr_t address, size_t size);    /* msync */
-int vm_discard(struct space *space, vaddr_t address, size_t size); /* MADV_DONTNEED */
+int vm_sync(struct space *space, vaddr_t address, size_t size);             /* msync */
+int vm_discard(struct space *space, vaddr_t address, size_t size);          /* MADV_DONTNEED */
 int vm_pin(struct space *space, vaddr_t address, size_t size, bool pinned); /* mlock, munlock */
 size_t vm_pin_limit(void); /* in bytes, for the whole machine */
 

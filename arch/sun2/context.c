@@ -66,7 +66,7 @@ static void make_room(void)
         if (context->space && context != current_context) {
             release(context);
             count_context_steals++;
-            TRACE(CONTEXT_END, context - contexts);
+            TRACE(CONTEXT_END, context - contexts, true);
             return;
         }
     }
@@ -107,7 +107,7 @@ void mmu_deactivate(struct mmu_space *space)
 {
     spin_acquire(&mmu_lock);
     if (space->context) {
-        TRACE(CONTEXT_END, space->context - contexts);
+        TRACE(CONTEXT_END, space->context - contexts, false);
         release(space->context);
     }
     spin_release(&mmu_lock);

@@ -28,7 +28,8 @@ static struct pmeg **locate(const struct mmu_segment *segment, vpn_t page)
 {
     const unsigned scatter = 40503;
     vpn_t first_page = ROUND_DOWN(page, PMEG_PAGES);
-    struct pmeg **place = &buckets[(segment->id * scatter + page / PMEG_PAGES) & (bucket_count - 1)];
+    struct pmeg **place =
+        &buckets[(segment->id * scatter + page / PMEG_PAGES) & (bucket_count - 1)];
 
     while (*place && ((*place)->segment != segment || (*place)->first_page != first_page))
         place = &(*place)->hash_next;

@@ -82,6 +82,15 @@ bool memory_is_set_aside(pfn_t frame)
     return false;
 }
 
+pfn_t memory_longest_run(void)
+{
+    pfn_t longest = 0;
+
+    for (const struct run *run = runs; run < runs + run_count; run++)
+        longest = MAX(longest, run->limit - run->unused);
+    return longest;
+}
+
 bool memory_claim(pfn_t *first, pfn_t *count)
 {
     while (runs_claimed < run_count) {

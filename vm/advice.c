@@ -1,0 +1,129 @@
+/* What a program may say and ask about where its pages are: msync, madvise, mlock and mincore. */
+#include "vm/fault.h"
+
+/* Takes vm_lock, and returns whether every page is mapped. */
+static bool enter(struct space *space, vaddr_t address, size_t size, struct extent *extent)
+{
+    lock_acquire(&vm_lock);
+    return extent_of(space, address, size, extent) &&
+           ranges_cover(&extent->segment->ranges, extent->start, extent->end);
+}
+
+static int leave(int result)
+{
+    lock_release(&vm_lock);
+    return result;
+}
+
+int vm_sync(struct space *space, vaddr_t address, size_t size)
+{
+    struct extent extent;
+    const struct range *range;
+    int error = enter(space, address, size, &extent) ? 0 : -ENOMEM;
+
+    while (!error && extent.start < extent.end &&
+           (range = range_find(&extent.segment->ranges, extent.start))) {
+        struct segment *source = range->source;
+        vpn_t first = range_source_page(range, extent.start);
+        vpn_t count = MIN(range->end, extent.end) - extent.start;
+
+        extent.start += count;
+        if (range->shared && source->kind == SEGMENT_FILE) {
+            error = mapped_file_flush(segment_get(source), first, first + count);
+            segment_put(source);
+        }
+    }
+    return leave(error);
+}
+
+int vm_discard(struct space *space, vaddr_t address, size_t size)
+{
+    struct extent extent;
+
+    if (!enter(space, address, size, &extent))
+        return leave(-ENOMEM);
+    FOR_EACH_PAGE (page, extent.segment, extent.start, extent.end)
+        if (page->pinned)
+            return leave(-EINVAL);
+
+    int result = segment_release_pages(extent.segment, extent.start, extent.end);
+    return leave(MIN(result, 0));
+}
+
+size_t vm_pin_limit(void)
+{
+    return core_map_size / 4 * PAGE_SIZE;
+}
+
+static bool may_pin(unsigned more)
+{
+    return pages_pinned + more <= page_of(vm_pin_limit()) &&
+           pages_pinned + more <= count_frames_total / 2;
+}
+
+/* A step. A private page is copied now, so that a store to it will not have to wait for a frame. */
+static int pin_page(struct space *space, vpn_t number)
+{
+    const struct range *range = range_find(&space_segment_at(space, number)->ranges, number);
+    bool copy = range && !range->shared && (range->protection & MMU_WRITE);
+    struct fault fault = {space, number, .access = copy ? MMU_WRITE : MMU_READ};
+    int result = fault_resolve(&fault);
+
+    if (result)
+        return result == AGAIN || result == -EINTR ? result : -ENOMEM;
+    if (fault.page->pinned || may_pin(1))
+        page_set_pinned(fault.page, true);
+    else
+        result = -ENOMEM;
+    fault_end(&fault);
+    return result;
+}
+
+static int pin(struct space *space, struct extent extent)
+{
+    unsigned more = extent.end - extent.start;
+    int result = 0;
+
+    FOR_EACH_PAGE (page, extent.segment, extent.start, extent.end)
+        more -= page->pinned;
+    if (!may_pin(more))
+        return -ENOMEM;
+    space_prepare_change(space, extent.start, extent.end);
+    for (vpn_t number = extent.start; !result && number < extent.end; number++)
+        RETRY(result, pin_page(space, number));
+    return result;
+}
+
+int vm_pin(struct space *space, vaddr_t address, size_t size, bool pinned)
+{
+    struct extent extent;
+
+    if (!enter(space, address, size, &extent))
+        return leave(-ENOMEM);
+    if (pinned)
+        return leave(pin(space, extent));
+    FOR_EACH_PAGE (page, extent.segment, extent.start, extent.end)
+        page_set_pinned(page, false);
+    return leave(0);
+}
+
+static bool is_resident(const struct segment *segment, vpn_t number)
+{
+    const struct range *range = range_find(&segment->ranges, number);
+    const struct page *page = page_table_find(segment, number);
+
+    if (range->source && (!page || !page->next))
+        page = page_table_find(range->source, range_source_page(range, number));
+    return page && page->frame && !(page_frame(page)->locks & FRAME_FILLING);
+}
+
+int vm_residence(struct space *space, vaddr_t address, size_t size, uint8_t *resident)
+{
+    struct extent extent;
+
+    if (!enter(space, address, size, &extent))
+        return leave(-ENOMEM);
+    for (vpn_t number = extent.start; number < extent.end; number++)
+        *resident++ = is_resident(extent.segment, number);
+    return leave(0);
+}

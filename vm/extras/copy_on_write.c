@@ -1,0 +1,37 @@
+/* Copy-on-write. Entries that share a page privately map it read-only, and the first store through
+ * one of them gives that one a copy. With the setting off, fork makes all its copies at once. */
+#include "lib/counter.h"
+#include "lib/setting.h"
+#include "lib/string.h"
+#include "vm/extras/extras.h"
+
+SETTING(copy_on_write, SETTING_EXTRA, 1, 0, 1, "fork shares each page until it is stored to");
+
+COUNTER(cow_copies);
+
+int copy_on_write(struct page *page, struct fault *fault)
+{
+    struct frame *original = page_frame(page), *copy;
+    bool pinned = page->pinned;
+
+    if (!page_can_leave(page))
+        return frame_wait(original);
+    original->referenced = true;
+
+    int result = frame_allocate(fault_resident_set(fault), &copy);
+    if (result)
+        return result;
+    if (page_frame(page) != original) { /* the policy has just evicted it */
+        frame_free(copy);
+        return AGAIN;
+    }
+    page_copy(frame_memory(copy), frame_memory(original));
+    page_leave(page);
+    copy->referenced = copy->modified = true;
+    page_attach(page, copy, "copy");
+    frame_unlock(copy, FRAME_FILLING, ARRIVED_LOADED);
+    page_set_pinned(page, pinned);
+    fault->kind = "copy";
+    count_cow_copies += fault->access == MMU_WRITE;
+    return 0;
+}

@@ -1,0 +1,26 @@
+/* What Nixie adds to the paper. Each is a file in this folder with a setting of the same name, and
+ * does nothing when that is 0, as it is under --paper. See also read_ahead.h. */
+#pragma once
+
+#include "vm/fault.h"
+
+extern uint64_t setting_copy_on_write;
+
+/* A step: gives a resident entry that shares its page a copy of its own. */
+int copy_on_write(struct page *page, struct fault *fault);
+
+/* Comes before each allocation. False if the caller had better wait for the writes under way. */
+bool clean_ahead(void);
+
+/* Widens the write of `*first` to its neighbours on the dirty list: moves `*first` down to the
+ * lowest, and returns how many there are. */
+unsigned cluster_writes(struct page **first);
+
+/* Whether a page that is about to be swapped out holds only zeros, and need not be written. */
+bool zero_pages_spare(const struct frame *frame);
+
+/* Maps those neighbours of a fault's page that are resident already. */
+void fault_around(const struct fault *fault, const struct range *range);
+
+/* Whether a program's initialized data stays with its code, to be copied at the first store. */
+bool data_cache_keeps(const struct page *source);

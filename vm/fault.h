@@ -1,0 +1,35 @@
+/* A page fault in progress. The kernel makes one too when it needs a page for its own purposes. */
+#pragma once
+
+#include "vm/space.h"
+
+struct fault {
+    struct space *space; /* NULL if it is on no process's behalf */
+    vpn_t number;
+    unsigned access;
+
+    /* What has been found so far. */
+    struct page *page;
+    const char *kind; /* for the trace */
+    bool major;       /* it has waited for the server */
+    bool reclaimed;   /* the policy had hidden the page */
+};
+
+static inline struct resident_set *fault_resident_set(const struct fault *fault)
+{
+    return fault->space ? &fault->space->resident_set : NULL;
+}
+
+/* A step: makes `fault->page` resident and mapped, so that the access is allowed. The errors are
+ * -EFAULT, -EACCES, -ENXIO, -EIO, -ESTALE, -ENOMEM and -EINTR, in the order of enum fault_result.
+ */
+int fault_resolve(struct fault *fault);
+
+/* Tells the policy of a fault that is resolved. The page may lose its frame in this call. */
+void fault_end(const struct fault *fault);
+
+/* A step: gives the page a frame with its contents. An empty entry gets its segment's own. */
+int fault_load(struct page *page, struct fault *fault);
+
+/* Enters a resident page of `range` in the hardware: read-only, if a store has to copy it. */
+void fault_map(struct page *page, const struct range *range);

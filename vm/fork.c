@@ -1,0 +1,84 @@
+/* Fork: Nelson, section 3. The child shares the code, gets a copy of the stack, and either shares
+ * the heap or gets a copy of that too.
+ *
+ * A copy begins as a second page table whose entries join the rings of the first, which takes no
+ * frame and no I/O, wherever the pages are. The paper's fork then copies each page at once. */
+#include "lib/counter.h"
+#include "vm/extras/extras.h"
+
+COUNTER(fork_copies);
+
+/* A step. A sharer of the heap may run whenever this sleeps, so the memory is got first. */
+static int share_pages(struct segment *from, struct segment *to)
+{
+    int result = ranges_reserve(&to->ranges, from->ranges.count);
+
+    if (result || (result = page_table_mirror(from, 0, PAGE_TABLE_LIMIT, to, 0)))
+        return result;
+    FOR_EACH_RANGE (range, &from->ranges, 0, PAGE_TABLE_LIMIT)
+        ranges_add(&to->ranges, range);
+    FOR_EACH_PAGE (page, from, 0, PAGE_TABLE_LIMIT)
+        if (!page->borrowed)
+            page_join(page_table_find(to, page->number), page, false);
+    mmu_write_protect(&from->mmu);
+    to->heap = from->heap;
+    return 0;
+}
+
+/* A step. A page that is lost stays lost for both. */
+static int copy_page(struct page *page, struct fault *fault)
+{
+    if (!page->next || !page_is_shared(page))
+        return 0;
+
+    int result = fault_load(page, fault);
+    if (!result && !(result = copy_on_write(page, fault)))
+        count_fork_copies++;
+    return result == -EIO ? 0 : result;
+}
+
+static int copy_pages(struct segment *copy, struct space *parent)
+{
+    struct fault fault = {.space = parent};
+    int result = 0;
+
+    FOR_EACH_PAGE (page, copy, 0, PAGE_TABLE_LIMIT) { /* nobody else can prune this table yet */
+        RETRY(result, copy_page(page, &fault));
+        if (result)
+            break;
+    }
+    return result;
+}
+
+static int copy_segment(struct segment *original, struct space *parent, struct segment **copy)
+{
+    int result;
+
+    *copy = segment_create(original->kind, original->name);
+    if (!*copy)
+        return -ENOMEM;
+    RETRY(result, share_pages(original, *copy));
+    return result || setting_copy_on_write ? result : copy_pages(*copy, parent);
+}
+
+int vm_space_fork(struct space *parent, bool share_heap, struct space **child)
+{
+    struct segment *heap = NULL, *stack = NULL;
+    int error = 0;
+
+    lock_acquire(&vm_lock);
+    if (share_heap)
+        heap = segment_get(parent->heap);
+    else
+        error = copy_segment(parent->heap, parent, &heap);
+    if (!error)
+        error = copy_segment(parent->stack, parent, &stack);
+    if (!error && !(*child = space_create(parent->code, heap, stack)))
+        error = -ENOMEM;
+    if (stack)
+        segment_put(stack);
+    if (heap)
+        segment_put(heap);
+    lock_release(&vm_lock);
+    return error;
+}
