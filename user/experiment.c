@@ -1,0 +1,196 @@
+/* experiment: the workloads behind `nixie paper`. Each measurement is printed as a line of JSON:
+ * its name, its seconds, how many things it did, and how much each of the kernel's counters grew. */
+#include "lib/clock.h"
+#include "lib/pages.h"
+#include "lib/vmstat.h"
+#include "sprite.h"
+
+#include <stdio.h>
+#include <sys/mman.h>
+#include <sys/wait.h>
+
+static const char usage[] = "usage: experiment zero-fill | clock | start-up | sharing\n"
+                            "The workloads that `nixie paper` runs and explains.\n";
+
+#define ROUNDS 9
+#define CLOCK_SECONDS 0.1 /* in one round */
+#define SHARERS 12
+#define SHARED_PAGES 64
+#define TURNS 20
+
+static struct vmstat before, after;
+static double began;
+
+static void begin(void)
+{
+    vmstat_read(&before);
+    began = seconds_now();
+}
+
+static void report(const char *name, size_t count)
+{
+    double seconds = seconds_now() - began;
+    char counter[64];
+    int length;
+
+    vmstat_read(&after);
+    printf("{\"name\": \"%s\", \"seconds\": %.9f, \"count\": %zu", name, seconds, count);
+    for (const char *at = after.text; sscanf(at, "%63s %*s%n", counter, &length) == 1; at += length)
+        printf(", \"%s\": %ld", counter, (int64_t)vmstat_change(&before, &after, counter));
+    puts("}");
+    fflush(stdout);
+}
+
+/* Zeros to write on, or if there is a file, its pages to read. */
+static char *map(size_t pages, int file)
+{
+    char *memory = file < 0 ? mmap(NULL, pages * PAGE, PROT_READ | PROT_WRITE,
+                                   MAP_PRIVATE | MAP_ANONYMOUS, -1, 0)
+                            : mmap(NULL, pages * PAGE, PROT_READ, MAP_PRIVATE, file, 0);
+
+    if (memory == MAP_FAILED)
+        err(2, "mmap");
+    return memory;
+}
+
+static void write_each(volatile char *memory, size_t pages)
+{
+    for (size_t page = 0; page < pages; page++)
+        memory[page * PAGE] = 1;
+}
+
+static void read_each(const volatile char *memory, size_t pages)
+{
+    for (size_t page = 0; page < pages; page++)
+        (void)memory[page * PAGE];
+}
+
+static void time_zero_fills(const char *name, size_t pages)
+{
+    char *memory = map(pages, -1);
+
+    begin();
+    write_each(memory, pages);
+    report(name, pages);
+    munmap(memory, pages * PAGE);
+}
+
+/* Reading a file larger than memory leaves a clean page in every frame, to be detached. */
+static void zero_fill(void)
+{
+    size_t frames = vmstat_now("frames_total"), file_pages = frames + frames / 4;
+    FILE *file = tmpfile();
+
+    if (!file || ftruncate(fileno(file), (off_t)(file_pages * PAGE)) != 0)
+        err(2, "a temporary file");
+    for (int round = 0; round < ROUNDS; round++) {
+        char *filler = map(file_pages, fileno(file));
+
+        begin();
+        read_each(filler, file_pages);
+        report("file", file_pages);
+        time_zero_fills("in use", frames / 2);
+        time_zero_fills("free", frames / 2);
+        munmap(filler, file_pages * PAGE);
+    }
+}
+
+static void watch_clock(const char *name, const char *memory, size_t pages_to_touch)
+{
+    for (int round = 0; round < 3; round++) {
+        begin();
+        while (seconds_now() - began < CLOCK_SECONDS)
+            read_each(memory, pages_to_touch);
+        report(name, 1);
+    }
+}
+
+/* The clock is given the time for one turn, in which it clears the bits that filling has set. */
+static void clock_states(void)
+{
+    size_t frames = vmstat_now("frames_total"), pages = vmstat_now("frames_unused") - frames / 64;
+    char *memory = map(pages, -1);
+
+    watch_clock("none in use", memory, 0);
+    write_each(memory, pages);
+    for (uint64_t start = vmstat_now("clock_frames"); vmstat_now("clock_frames") < start + frames;)
+        usleep(20000);
+    watch_clock("all in use", memory, 0);
+    watch_clock("all referenced", memory, pages);
+}
+
+static void await_children(void)
+{
+    int status;
+
+    while (wait(&status) > 0)
+        if (status != 0)
+            errx(1, "a child failed");
+}
+
+static void start_up(void)
+{
+    for (int round = 0; round < 2 * ROUNDS; round++) {
+        begin();
+        pid_t child = vfork();
+        if (child == 0) {
+            execl("/bin/lua", "lua", "/dev/null", NULL);
+            _exit(127);
+        }
+        if (child < 0)
+            err(2, "vfork");
+        await_children();
+        report("start", 1);
+    }
+}
+
+/* More processes than contexts take turns to read pages that their parent has already touched. */
+static void take_turns(const char *name, enum sprite_heap heap, const char *memory, int turns)
+{
+    begin();
+    for (int i = 0; i < SHARERS; i++) {
+        pid_t child = sprite_fork(heap);
+        if (child < 0)
+            err(2, "Sprite's fork");
+        if (child > 0)
+            continue;
+        for (int turn = 0; turn < turns; turn++) {
+            read_each(memory, SHARED_PAGES);
+            usleep(2000);
+        }
+        _exit(0);
+    }
+    await_children();
+    report(name, (size_t)SHARERS * SHARED_PAGES);
+}
+
+static void sharing(void)
+{
+    char *memory = map(SHARED_PAGES, -1);
+
+    write_each(memory, SHARED_PAGES);
+    take_turns("warm-up", SPRITE_SHARE_HEAP, memory, 1);
+    take_turns("shared", SPRITE_SHARE_HEAP, memory, 1);
+    take_turns("shared, many turns", SPRITE_SHARE_HEAP, memory, TURNS);
+    take_turns("apart", SPRITE_COPY_HEAP, memory, 1);
+}
+
+int main(int count, char **arguments)
+{
+    static const struct {
+        const char *name;
+        void (*run)(void);
+    } experiments[] = {{"zero-fill", zero_fill},
+                       {"clock", clock_states},
+                       {"start-up", start_up},
+                       {"sharing", sharing}};
+
+    for (size_t i = 0; count == 2 && i < sizeof experiments / sizeof *experiments; i++) {
+        if (strcmp(arguments[1], experiments[i].name) == 0) {
+            experiments[i].run();
+            return 0;
+        }
+    }
+    fputs(usage, stderr);
+    return count == 2 && strcmp(arguments[1], "--help") == 0 ? 0 : 2;
+}
