@@ -88,18 +88,17 @@ SYSCALL(brk, vaddr_t wanted)
     return (long)vm_set_break(my_space(), wanted);
 }
 
-static int attach_file(struct vm_mapping *mapping, int descriptor)
+static int attach_file(struct vm_mapping *mapping, int descriptor, struct mappable *mappable)
 {
-    struct mappable mappable;
-    int error = files_mappable(descriptor, &mappable);
+    int error = files_mappable(descriptor, mappable);
 
     if (error)
         return error;
-    if (mapping->shared && (mapping->protection & MMU_WRITE) && !mappable.writable)
+    if (mapping->shared && (mapping->protection & MMU_WRITE) && !mappable->writable)
         return -EACCES;
-    mapping->file = mappable.file;
-    mapping->file_writable = mappable.writable;
-    mapping->name = mappable.name;
+    mapping->file = mappable->file;
+    mapping->file_writable = mappable->writable;
+    mapping->name = mappable->name;
     return 0;
 }
 
@@ -122,6 +121,7 @@ SYSCALL(mmap, vaddr_t address, size_t size, int protection, int flags, int descr
         uint64_t offset)
 {
     int type = flags & MAP_TYPE;
+    struct mappable mappable;
     struct vm_mapping mapping = {
         .address = ROUND_DOWN(address, PAGE_SIZE),
         .size = size,
@@ -132,7 +132,7 @@ SYSCALL(mmap, vaddr_t address, size_t size, int protection, int flags, int descr
 
     if (offset % PAGE_SIZE)
         return -EINVAL;
-    int error = flags & MAP_ANONYMOUS ? 0 : attach_file(&mapping, descriptor);
+    int error = flags & MAP_ANONYMOUS ? 0 : attach_file(&mapping, descriptor, &mappable);
     if (error)
         return error;
     if (size == 0 || type < MAP_SHARED || type > MAP_SHARED_VALIDATE ||

@@ -7,6 +7,7 @@
 #include "arch/x86/user.h"
 #include "lib/format.h"
 #include "sys/call.h"
+#include "sys/file/files.h"
 #include "sys/process/family.h"
 #include "sys/signal/internal.h"
 #include "sys/sys.h"
@@ -166,6 +167,7 @@ void sys_init(void)
     process_table_init();
     alarm_thread_start();
     load_sampling_start();
+    files_init();
     trap_hooks.system_call = system_call;
     trap_hooks.page_fault = page_fault;
     trap_hooks.exception = exception;
