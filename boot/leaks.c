@@ -3,6 +3,7 @@
 
 #include "kernel/channel.h"
 #include "kernel/log.h"
+#include "kernel/scheduler.h"
 #include "lib/counter.h"
 #include "lib/format.h"
 #include "lib/string.h"
@@ -29,14 +30,20 @@ static void report(const char *things, int64_t count)
         log_line("%s: %ld", name, count);
 }
 
+static int64_t heap_blocks(void)
+{
+    thread_free_spare();
+    return gauge("heap_blocks");
+}
+
 void leaks_mark(void)
 {
-    heap_blocks_at_start = gauge("heap_blocks");
+    heap_blocks_at_start = heap_blocks();
 }
 
 void leaks_report(void)
 {
-    report("heap_blocks", gauge("heap_blocks") - heap_blocks_at_start);
+    report("heap_blocks", heap_blocks() - heap_blocks_at_start);
     report("frames", gauge("frames_total") - gauge("frames_unused"));
     report("segments", gauge("segments"));
     report("swap_files", MAX(gauge("swap_files"), gauge("swap_files_open")));

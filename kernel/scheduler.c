@@ -25,7 +25,6 @@ void (*thread_idle_hook)(void);
 
 static struct list ready[RANK_COUNT];
 static unsigned ready_count;
-static struct thread *previous_thread; /* during a switch */
 
 static struct timer tick_timer; /* does not run while the processor is idle */
 static bool busy_go_first, slice_is_over, is_idle;
@@ -130,19 +129,16 @@ static void switch_to(struct thread *next)
 
     count_thread_switches++;
     charge(&current_thread->run_time);
-    previous_thread = current_thread;
+
+    struct thread *previous = current_thread;
     current_thread = next;
-    cpu_switch_stack(&previous_thread->stack_pointer, next->stack_pointer);
+    cpu_switch_stack(&previous->stack_pointer, next->stack_pointer);
     scheduler_arrive();
 }
 
 void scheduler_arrive(void)
 {
-    struct thread *dead = previous_thread->state == THREAD_DEAD ? previous_thread : NULL;
-
     spin_release(&scheduler_lock);
-    if (dead)
-        thread_free(dead);
     if (current_thread->user) {
         task_state.kernel_stack = thread_user_frame(current_thread) + 1;
         user_state_load(current_thread->user);

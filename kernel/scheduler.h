@@ -26,5 +26,5 @@ void scheduler_preempt(void);
 /* The `expire` of every thread's wait_timer. */
 void wait_time_out(struct timer *timer);
 
-/* Frees a thread that will never run again. */
-void thread_free(struct thread *thread);
+/* Frees the block that the last thread to end has left behind, so that leaks can be counted. */
+void thread_free_spare(void);

@@ -1,6 +1,9 @@
 /* The birth and death of threads. A thread is one block of the heap: its stack, and above that the
  * rest of what it owns. The heap leaves an unmapped page below the block, so a stack that overflows
- * faults at once. */
+ * faults at once.
+ *
+ * A thread cannot free the stack that it stands on, so it leaves its block behind as the spare. The
+ * next thread to be born takes that over, or the next to die frees it. */
 #include "kernel/thread.h"
 
 #include "arch/x86/cpu.h"
@@ -8,6 +11,7 @@
 #include "arch/x86/user.h"
 #include "kernel/heap.h"
 #include "kernel/scheduler.h"
+#include "lib/string.h"
 
 /* The top of the block. The processor pushes `frame` on each entry from user mode. */
 struct stack_top {
@@ -18,7 +22,9 @@ struct stack_top {
 
 #define STACK_TOP_OFFSET (THREAD_STACK_SIZE - sizeof(struct stack_top))
 
-struct list all_threads = LIST_INIT(all_threads); /* for debuggers; guarded by scheduler_lock */
+/* Guarded by scheduler_lock. */
+struct list all_threads = LIST_INIT(all_threads); /* for debuggers */
+static char *spare_block;
 
 static struct stack_top *top_of(struct thread *thread)
 {
@@ -47,13 +53,22 @@ static void enrol(struct thread *thread, const char *name)
     spin_release(&scheduler_lock);
 }
 
+static char *take_spare_block(void)
+{
+    spin_acquire(&scheduler_lock);
+    char *block = spare_block;
+    spare_block = NULL;
+    spin_release(&scheduler_lock);
+    return block;
+}
+
 static struct thread *allocate(const char *name, void (*run)(void *), void *argument)
 {
-    char *block = kmalloc(THREAD_STACK_SIZE);
-    if (!block)
+    char *block = take_spare_block();
+    if (!block && !(block = kmalloc(THREAD_STACK_SIZE)))
         return NULL;
 
-    struct stack_top *top = (struct stack_top *)(block + STACK_TOP_OFFSET);
+    struct stack_top *top = memset(block + STACK_TOP_OFFSET, 0, sizeof *top);
     top->thread.run = run;
     top->thread.argument = argument;
     top->thread.stack_pointer = cpu_prepare_stack(top, thread_begin);
@@ -90,26 +105,33 @@ void thread_start(struct thread *thread)
     spin_release(&scheduler_lock);
 }
 
-void thread_free(struct thread *thread)
+void thread_free_spare(void)
 {
+    while (spare_block) /* another thread may die during a kfree */
+        kfree(take_spare_block());
+}
+
+/* Returns with scheduler_lock held. */
+static void retire(struct thread *thread)
+{
+    thread_free_spare();
     spin_acquire(&scheduler_lock);
+    thread->state = THREAD_DEAD;
     list_remove(&thread->all_link);
-    spin_release(&scheduler_lock);
     user_state_forget(thread->user);
-    kfree((char *)top_of(thread) - STACK_TOP_OFFSET);
+    spare_block = (char *)top_of(thread) - STACK_TOP_OFFSET;
 }
 
 void thread_discard(struct thread *thread)
 {
     ASSERT(thread->state == THREAD_NEW);
-    thread_free(thread);
+    retire(thread);
+    spin_release(&scheduler_lock);
 }
 
-/* A thread cannot free the stack that it stands on: the next one does. */
 void thread_exit(void)
 {
-    spin_acquire(&scheduler_lock);
-    current_thread->state = THREAD_DEAD;
+    retire(current_thread);
     scheduler_switch();
     panic("a dead thread ran");
 }

@@ -28,9 +28,14 @@ def variable(name: str, file: str = "") -> gdb.Value:
     return symbol.value()
 
 
-def pointer_to(struct: str) -> gdb.Type:
+def tagged_type(tag: str) -> gdb.Type:
+    """A struct or an enum."""
     kernel = gdb.lookup_objfile(gdb.current_progspace().filename)
-    return kernel.lookup_static_symbol(struct, gdb.SYMBOL_STRUCT_DOMAIN).type.pointer()
+    return kernel.lookup_static_symbol(tag, gdb.SYMBOL_STRUCT_DOMAIN).type
+
+
+def pointer_to(struct: str) -> gdb.Type:
+    return tagged_type(struct).pointer()
 
 
 def container_of(pointer: gdb.Value, struct: str, member: str) -> gdb.Value:

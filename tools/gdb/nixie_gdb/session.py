@@ -12,6 +12,7 @@ PATIENCE = 20.0  # seconds for QEMU to open its socket
 SETTINGS = [
     "pagination off",
     "confirm off",
+    "max-value-size unlimited",
     "print pretty on",
     "trust-readonly-sections on",  # code comes from its file, so its page need not be loaded
 ]
