@@ -1,0 +1,1 @@
+"""`make conformance`: BusyBox's own tests, run by one binary on the host and in Nixie."""
