@@ -48,7 +48,7 @@ class Linux(Guest):
         """Pins all memory but about so many frames in a ramfs file, which leaves Linux its
         background reclaim. Returns how many frames a program then really holds."""
         ballast, held = self._free_pages() - frames - MARGIN, frames
-        for _ in range(2):
+        for _ in range(3):
             ballast += held - frames
             self._set_ballast(ballast)
             held = self._frames_held(frames + MARGIN)
