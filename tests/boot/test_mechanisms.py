@@ -32,9 +32,9 @@ def test_the_clock_never_outruns_its_rate(boot, rate):
 
 
 def test_a_second_run_loads_no_code_page(boot):
-    run = "lua -e 'x = 1'; vmstat code_page_ins"
-    *_, before, first, second = map(int, boot(
-        f"for i in 1 2; do vmstat code_page_ins; done; for i in 1 2; do {run}; done").stdout.split())
+    output = boot("for program in hog lua lua; do $program -e 'x = 1' 2>/dev/null; "
+                  "vmstat code_page_ins; done").stdout
+    before, first, second = map(int, output.split())
     assert before < first == second
 
 

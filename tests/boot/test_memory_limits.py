@@ -27,7 +27,8 @@ def test_mappings_stop_at_the_stated_limit(boot):
 @pytest.mark.parametrize("kind", ["private", "shared", "tables"])
 def test_a_runaway_mmap_leaves_a_usable_shell_while_it_lives(boot, kind, options):
     """It is refused, or else killed with a message."""
-    result = boot(f"(until [ -e done ]; do usleep 100000; done) | {boot.add('test/greed')} {kind} | "
+    greed = boot.add("test/greed")
+    result = boot(f"(until [ -e done ]; do usleep 100000; done) | {greed} {kind} | "
                   "{ read answer; echo $answer; hog 1M; >done; }", **options)
     answer, hog = result.stdout.splitlines()
     assert answer.endswith("Out of memory") or "greed" in result.log, str(result)

@@ -50,7 +50,7 @@ def test_nothing_is_paged_while_memory_lasts(boot):
 @pytest.mark.both_kernels
 @pytest.mark.parametrize("paper", [False, True])
 def test_every_order_at_once(boot, paper):
-    hogs = "".join(f"hog -p 2 -m 50 -o {order} -s {seed} 2M & " for seed, order in enumerate(ORDERS))
+    hogs = "".join(f"hog -p 2 -m 50 -o {order} -s {n} 2M & " for n, order in enumerate(ORDERS))
     assert boot(hogs + "wait", frames=512, paper=paper).stdout.count("hog: ok") == len(ORDERS)
 
 

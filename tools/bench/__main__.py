@@ -28,7 +28,8 @@ EPILOG = "rows, by group:\n{}\n  start\n\nexample:\n  make bench BENCH='basics r
 
 def parse_arguments() -> argparse.Namespace:
     groups = "\n".join(f"  {group}: {' '.join(names)}" for group, names in GROUPS.items())
-    parser = argparse.ArgumentParser(prog="bench", description=__doc__, epilog=EPILOG.format(groups),
+    parser = argparse.ArgumentParser(prog="bench", description=__doc__,
+                                     epilog=EPILOG.format(groups),
                                      formatter_class=argparse.RawDescriptionHelpFormatter)
     add = parser.add_argument
     add("rows", nargs="*", metavar="ROW", help="a row or a group of them (default: all)")

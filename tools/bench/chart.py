@@ -25,7 +25,7 @@ def draw(results: list[Result], path: Path) -> None:
                          height, left=1, color=COLOURS[system], label=system)
         axes.bar_label(bars, [f"{ratio:.1f}" for ratio in ratios], padding=3, fontsize=8)
     axes.vlines([result.row.goal for result in results], [place - 0.5 for place in places],
-                [place + 0.5 for place in places], colors="black", linestyles="dotted", label="goal")
+                [place + 0.5 for place in places], colors="black", linestyles=":", label="goal")
     axes.axvline(1, color="black", linewidth=1)
 
     axes.set_xscale("log", base=2)

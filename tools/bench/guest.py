@@ -47,7 +47,7 @@ class Guest:
             pass  # the machine is gone, and collect() finds its last words
 
     def collect(self, last_word: str = "@done") -> Sample:
-        """Reads up to the line that starts with `last_word`. Any status there but 0 is a failure."""
+        """Reads up to the line that starts with `last_word`. A status there must be 0."""
         sample, deadline = Sample(), time.monotonic() + PATIENCE
         while True:
             line = self._read_line(deadline, sample.output)
@@ -74,7 +74,8 @@ class Guest:
 
     def _read_line(self, deadline: float, so_far: list[str]) -> str:
         while b"\n" not in self._unread:
-            if not select.select([self._from_shell], [], [], max(deadline - time.monotonic(), 0))[0]:
+            time_left = max(deadline - time.monotonic(), 0)
+            if not select.select([self._from_shell], [], [], time_left)[0]:
                 raise self._failure(f"no answer in {PATIENCE:.0f} seconds", so_far)
             try:
                 data = os.read(self._from_shell, 65536)

@@ -82,10 +82,10 @@ def start_swap_server(workspace: Workspace) -> int:
 
 @contextlib.contextmanager
 def boot(archive: Path, program: str = "sh") -> Iterator[Linux]:
-    with Workspace() as workspace, contextlib.ExitStack() as cleanup:
+    serial, far_serial = socket.socketpair()
+    channel, far_channel = socket.socketpair()  # part of the machine, though Linux leaves it unused
+    with serial, channel, Workspace() as workspace:
         port = start_swap_server(workspace)
-        serial, far_serial = map(cleanup.enter_context, socket.socketpair())
-        _, far_channel = map(cleanup.enter_context, socket.socketpair())
         with far_serial, far_channel:
             passed = far_serial.fileno(), far_channel.fileno()
             workspace.start([*qemu.machine(Options(memory=MEMORY), *passed), *TIMERS,

@@ -69,7 +69,8 @@ def ratio_table(results: list[Result]) -> str:
 
 def linux_table(results: list[Result]) -> str:
     def paging_share(result: Result) -> str:
-        return f"{1 - result.unpaged_cost / result.median(LINUX):.0%}" if result.unpaged_cost else ""
+        unpaged = result.unpaged_cost
+        return f"{1 - unpaged / result.median(LINUX):.0%}" if unpaged else ""
 
     return table(["row", "Linux's best setting", "frames", "Linux's time spent paging"],
                  [[result.row.title, str(result.tuning), str(result.frames),
