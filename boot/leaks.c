@@ -30,10 +30,11 @@ static void report(const char *things, int64_t count)
         log_line("%s: %ld", name, count);
 }
 
+/* Without the daemons' own, since some of them end and some do not. */
 static int64_t heap_blocks(void)
 {
     thread_free_spare();
-    return gauge("heap_blocks");
+    return gauge("heap_blocks") - gauge("daemons");
 }
 
 void leaks_mark(void)

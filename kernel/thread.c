@@ -11,6 +11,7 @@
 #include "arch/x86/user.h"
 #include "kernel/heap.h"
 #include "kernel/scheduler.h"
+#include "lib/counter.h"
 #include "lib/string.h"
 
 /* The top of the block. The processor pushes `frame` on each entry from user mode. */
@@ -21,6 +22,8 @@ struct stack_top {
 };
 
 #define STACK_TOP_OFFSET (THREAD_STACK_SIZE - sizeof(struct stack_top))
+
+COUNTER(daemons); /* alive now */
 
 /* Guarded by scheduler_lock. */
 struct list all_threads = LIST_INIT(all_threads); /* for debuggers */
@@ -80,8 +83,10 @@ struct thread *thread_create(const char *name, void (*run)(void *), void *argume
 {
     struct thread *thread = allocate(name, run, argument);
 
-    if (thread)
+    if (thread) {
+        count_daemons++;
         thread_start(thread);
+    }
     return thread;
 }
 
@@ -117,6 +122,7 @@ static void retire(struct thread *thread)
     thread_free_spare();
     spin_acquire(&scheduler_lock);
     thread->state = THREAD_DEAD;
+    count_daemons -= !thread->user;
     list_remove(&thread->all_link);
     user_state_forget(thread->user);
     spare_block = (char *)top_of(thread) - STACK_TOP_OFFSET;
