@@ -10,6 +10,7 @@
 #include "arch/memory.h"
 #include "lib/string.h"
 #include "net/address.h"
+#include "net/large_segments.h"
 
 /* One largest message and a little more: a fault's request waits behind all that is in here. */
 #define RING_SIZE (80 * KIB)
@@ -20,7 +21,8 @@ static err_t on_connected(void *argument, struct tcp_pcb *tcp, err_t error)
 {
     struct connection *connection = argument;
 
-    (void)tcp, (void)error;
+    (void)error;
+    large_segments_try(tcp);
     connection->state = CONNECTION_OPEN;
     return ERR_OK;
 }
