@@ -14,7 +14,7 @@ LIVE = [name.replace("_", "-") for name in
 IDEAL = ["lru", "lfu", "opt"]
 BELADY = [1, 2, 3, 4, 1, 2, 5, 1, 2, 3, 4, 5]
 
-MACHINE = ["tools/simulator/machine.c", "tools/simulator/host.c", "vm/policy/**/*.c"]
+MACHINE = ["tools/simulator/machine.c", "tools/simulator/host.c"]
 
 Page = namedtuple("Page", "frame referenced written modified hidden")
 ResidentSet = namedtuple("ResidentSet", "size limit suspended")
@@ -35,7 +35,7 @@ def simulate(references, policies, frames, *arguments):
 @functools.cache
 def program(name):
     """One of tests/host/policy, with every policy, under the sanitizers."""
-    return host.build(f"tests/host/policy/{name}.c", *MACHINE)
+    return host.build(f"tests/host/policy/{name}.c", *MACHINE, "vm/policy/**/*.c")
 
 
 class Puppet:

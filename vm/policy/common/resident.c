@@ -6,11 +6,16 @@
 static struct frame_queue strays = QUEUE_INIT(strays);
 static unsigned hand;
 
+/* Pages whose faults have not ended yet. As strays they could be taken before they were ever used,
+ * again and again. Some are never claimed, so the oldest become strays. */
+static struct frame_queue awaited = QUEUE_INIT(awaited);
+
 void resident_insert(struct frame *frame, enum arrival why)
 {
-    (void)why;
     if (!free_list_admit(frame))
-        queue_append(&strays, frame);
+        queue_append(why == ARRIVED_LOADED ? &awaited : &strays, frame);
+    if (awaited.size > memory_share(8))
+        queue_append(&strays, queue_first(&awaited));
 }
 
 void resident_leave(struct resident_set *set)
@@ -21,7 +26,7 @@ void resident_leave(struct resident_set *set)
 
 bool resident_is_newcomer(const struct frame *frame)
 {
-    return frame->queue == &strays || free_list_holds(frame);
+    return frame->queue == &awaited || frame->queue == &strays || free_list_holds(frame);
 }
 
 void resident_join(struct resident_set *set, struct frame *frame, bool reclaimed)
