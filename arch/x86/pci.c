@@ -15,6 +15,10 @@
 #define FIRST_RANGE 0x10
 #define INTERRUPT_LINE 0x3c
 
+#define BRIDGE_SLOT 1
+#define BRIDGE_ROUTES 0x60
+#define PIIX3 0x70008086
+
 #define DECODE_PORTS 0x1
 #define BUS_MASTER 0x4
 #define RANGE_IS_PORTS 0x1U
@@ -41,6 +45,18 @@ static void config_write(unsigned slot, unsigned offset, uint32_t value)
     port_write32(CONFIG_DATA, value);
 }
 
+/* The PIIX bridge routes four wires to interrupt lines, and each slot starts one wire further on.
+ * It is asked first, since qboot tells a device the line of the next slot. */
+static unsigned line_of(unsigned slot)
+{
+    uint32_t said = config_read(slot, INTERRUPT_LINE);
+    unsigned pin = (uint8_t)(said >> 8), wire = (slot + pin - 2) % 4;
+
+    if (config_read(BRIDGE_SLOT, IDENTITY) != PIIX3)
+        return (uint8_t)said;
+    return (uint8_t)(config_read(BRIDGE_SLOT, BRIDGE_ROUTES) >> 8 * wire);
+}
+
 bool pci_open(uint16_t vendor, uint16_t product, struct pci_device *device)
 {
     for (unsigned slot = 0; slot < SLOTS; slot++) {
@@ -55,7 +71,7 @@ bool pci_open(uint16_t vendor, uint16_t product, struct pci_device *device)
             device->ports = (uint16_t)(SPARE_PORTS + slot * PORTS_EACH);
             config_write(slot, FIRST_RANGE, device->ports);
         }
-        device->line = (uint8_t)config_read(slot, INTERRUPT_LINE);
+        device->line = line_of(slot);
         config_write(slot, COMMAND, DECODE_PORTS | BUS_MASTER);
         return true;
     }
