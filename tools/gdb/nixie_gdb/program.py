@@ -30,21 +30,11 @@ class Hit(gdb.Function):
     def __init__(self) -> None:
         super().__init__("_nixie_hit")
         self._last_hit: dict[int, list[int]] = {}  # by process
-        self._answer: bool | None = None  # all breakpoints at one address get the same
-        gdb.events.cont.connect(self._forget)
-
-    def _forget(self, _event: object) -> None:
-        self._answer = None
 
     def invoke(self) -> bool:
-        if kernel.register("rip") >= kernel.USER_ADDRESS_LIMIT:
-            return True
-        if self._answer is None:
-            self._answer = self._judge()
-        return self._answer
-
-    def _judge(self) -> bool:
         process, address = kernel.current_process(), kernel.register("rip")
+        if address >= kernel.USER_ADDRESS_LIMIT:
+            return True
         if not process or not x86.entry_for(address) & x86.PRESENT:
             return False  # it will be back once the page is loaded
         if loaded and os.path.basename(process["program_path"].string()) != loaded.name:

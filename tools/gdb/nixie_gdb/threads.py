@@ -13,7 +13,8 @@ SAVED_REGISTERS = ["r15", "r14", "r13", "r12", "rbx", "rbp", "rip"]
 WORD_SIZE = 8
 
 # The files whose functions only do the waiting.
-WAITING_CODE = ("kernel/scheduler.c", "kernel/wait.c", "kernel/lock.h", "arch/x86/cpu.asm")
+WAITING_CODE = ("arch/x86/cpu.asm", "kernel/scheduler.c", "kernel/wait.c", "kernel/lock.h",
+                "vm/monitor.h")
 
 
 def threads() -> Iterator[gdb.Value]:
@@ -83,6 +84,8 @@ def ps(_argument: str) -> None:
 def find_threads(wanted: str) -> list[gdb.Value]:
     found = [thread for thread in threads() if wanted in ("all", kernel.text(thread["name"]))
              or ((process := kernel.process_of(thread)) and str(process["pid"]) == wanted)]
+    if not found and wanted == "all":
+        raise gdb.GdbError("There is no thread yet.")
     if not found:
         raise gdb.GdbError(f"No thread answers to {wanted!r}. Try `nixie ps`.")
     return found
@@ -92,15 +95,14 @@ def find_threads(wanted: str) -> list[gdb.Value]:
 def backtrace(argument: str) -> None:
     """Print the backtrace of any thread, sleeping or not.
     Usage: nixie backtrace PID|NAME|all [full]
-    It ends at the program's own instruction unless the process is the current one, since only that
-    one's memory is mapped."""
-    wanted = argument.removesuffix(" full")
+    It goes on into the program only for the current process, whose memory alone is mapped."""
+    wanted = argument.removesuffix("full").strip()
     for thread in find_threads(wanted or "all"):
         process = kernel.process_of(thread)
         title = f"Process {process['pid']}" if process else "Thread"
         print(f"{title} {kernel.text(thread['name'])}, {kernel.word_for(thread['state'])}:")
         with switched_to(thread):
             is_current = thread == kernel.variable("current_thread")
-            depth = "" if is_current else len(list(kernel_frames())) + 1
+            depth = "" if is_current else len(list(kernel_frames()))
             output = gdb.execute(f"backtrace {argument[len(wanted):]} {depth}", to_string=True)
             print(output.replace("(More stack frames follow...)\n", ""), end="")

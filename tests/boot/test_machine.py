@@ -1,0 +1,90 @@
+"""The machine below the VM: its memory, clocks, scheduler and processor state."""
+
+import time
+
+import pytest
+
+
+def counters(text):
+    return {name: int(value) for name, value in map(str.split, text.splitlines())}
+
+
+@pytest.mark.parametrize("mebibytes", [8, 16, 1025, 2048])
+def test_nearly_all_memory_is_pageable(boot, mebibytes):
+    frames = boot(["true"], memory=f"{mebibytes}M").stats["frames_total"]
+    kept = mebibytes - frames / 256
+    assert 0 < kept < max(3, mebibytes / 20)
+
+
+def test_the_smallest_machine_pages(boot):
+    assert boot(["hog", "12M"], memory="8M").stats["swap_ins"] > 0
+
+
+@pytest.mark.both_kernels
+@pytest.mark.parametrize("check", ["registers", "clock", "privilege"])
+def test_processor(boot, check):
+    assert boot([boot.add("test/processor"), check]).stdout == "ok\n"
+
+
+def test_clock_keeps_the_hosts_time(boot):
+    """Each of the guest's readings lies between two of the host's, however slow either is."""
+    machine = boot.start("while read n; do cut -d' ' -f1 /proc/uptime; date +%s; echo =$n; done")
+
+    def ask(number):
+        before = time.time()
+        machine.send(f"{number}\n")
+        machine.wait_for_output(f"={number}\n")
+        uptime, date = map(float, machine.stdout.split()[-3:-1])
+        assert before - 2 <= date <= time.time() + 1
+        return before, uptime, time.time()
+
+    ask(0)
+    first = ask(1)
+    time.sleep(2)
+    second = ask(2)
+    resolution = 0.02
+    assert (second[0] - first[2] - resolution <= second[1] - first[1]
+            <= second[2] - first[0] + resolution)
+    machine.finish()
+
+
+def test_an_idle_processor_halts(boot):
+    """One that spun would use all the time that the host gave it."""
+    machine = boot.start("echo ready; read line")
+    machine.wait_for_output("ready")
+    [qemu] = machine.processes("qemu-system-x86")
+
+    def seconds_used():
+        with open(f"/proc/{qemu}/stat") as stat:
+            return sum(map(int, stat.read().split()[13:15])) / 100
+
+    start = seconds_used()
+    time.sleep(2)
+    assert seconds_used() - start < 0.2
+    machine.send("\n")
+    machine.finish()
+
+
+def test_heap_takes_frames_from_the_vm_and_gives_them_back(boot):
+    script = """cat /proc/vmstat > before
+                for i in $(seq 40); do sleep 100 & all="$all $!"; done
+                cat /proc/vmstat > during; kill $all; wait; cat /proc/vmstat > after"""
+    boot(script)
+    before, during, after = (counters((boot.share / name).read_text())
+                             for name in ("before", "during", "after"))
+    taken = during["heap_frames"] - before["heap_frames"]
+    assert taken >= 40 * 4
+    assert before["frames_total"] - during["frames_total"] >= 40 * 4
+    assert after["heap_frames"] - before["heap_frames"] < taken / 4
+    assert before["frames_total"] - after["frames_total"] < taken / 4
+
+
+@pytest.mark.parametrize("options, complaint", [
+    ({"set": {"nonesuch": 1}}, "no setting nonesuch; there are"),
+    ({"set": {"clock_rate": 10 ** 19}}, "clock_rate must be a number from 0 to"),
+    ({"policy": "nonesuch"}, "policy"),
+    ({"memory": "8M", "frames": 2000}, "frames"),
+])
+def test_a_bad_command_line_stops_the_boot(boot, options, complaint):
+    result = boot(["true"], status=125, **options)
+    assert complaint in result.stderr and "panic" not in result.stderr
