@@ -23,7 +23,7 @@
 #define LAST_LINUX_CALL 460
 #define ARENA_PAGES 64
 #define WITNESS_PAGES 64
-#define PATIENCE_NANOSECONDS 300000000
+#define PATIENCE_NANOSECONDS 100000000
 
 #define LENGTH(array) (sizeof(array) / sizeof(*(array)))
 #define PICK(array) ((array)[below(LENGTH(array))])
@@ -203,9 +203,13 @@ static _Noreturn void make_calls(void)
     _exit(0);
 }
 
-static void ignore(int signal)
+/* After a true fault there is no way on. */
+static void survive(int signal, siginfo_t *info, void *context)
 {
-    (void)signal;
+    (void)context;
+    if (info->si_code > 0 &&
+        (signal == SIGSEGV || signal == SIGBUS || signal == SIGILL || signal == SIGFPE))
+        _exit(1);
 }
 
 /* Handlers keep it alive through most signals, and a timer gets it out of most waits. */
@@ -225,8 +229,8 @@ static _Noreturn void play_round(uint64_t seed, unsigned round)
     for (uint64_t *word = (uint64_t *)arena; (char *)word < arena + ARENA_PAGES * PAGE; word++)
         *word = below(2) ? argument('n') : any_argument();
     for (int signal = 1; signal < NSIG; signal++)
-        if (signal != SIGSEGV && signal != SIGBUS && signal != SIGILL && signal != SIGFPE)
-            sigaction(signal, &(struct sigaction){.sa_handler = ignore}, NULL);
+        sigaction(signal, &(struct sigaction){.sa_sigaction = survive, .sa_flags = SA_SIGINFO},
+                  NULL);
     setitimer(ITIMER_REAL, &(struct itimerval){{0, 3000}, {0, 3000}}, NULL);
     make_calls();
 }
