@@ -1,0 +1,169 @@
+/* Files that are mapped shared and at the same time read, written and cut. */
+#include <stdlib.h>
+
+#include "lib/errno.h"
+#include "lib/string.h"
+#include "tests/host/simulation/model.h"
+
+#define PAGES_AT_ONCE 3
+
+struct object *data_files;
+
+static struct object *in_use[2], *unchanging;
+
+struct object *file_create(uint64_t size)
+{
+    struct object *file = calloc(1, sizeof(*file));
+    uint64_t page[PAGE_SIZE / sizeof(uint64_t)];
+
+    file->stored = stored_create();
+    for (uint64_t at = 0; at < size; at += PAGE_SIZE, file->size++) {
+        struct contents contents = contents_random();
+
+        contents_spread(&contents, page);
+        stored_write(file->stored, page, MIN(size - at, PAGE_SIZE), at);
+        page_clear(page);
+        stored_read(file->stored, page, PAGE_SIZE, at);
+        for (unsigned i = 0; i < WORDS; i++)
+            file->pages[file->size].contents.words[i] = *word_in(page, i);
+    }
+    return file;
+}
+
+void files_start(void)
+{
+    unchanging = file_create(address_of(FILE_PAGES - 2) - PAGE_SIZE / 2);
+}
+
+struct object *file_that_never_changes(void)
+{
+    return unchanging;
+}
+
+/* One that a hazard has spoiled is replaced. */
+struct object *file_to_share(void)
+{
+    struct object **file = &in_use[random_below(ARRAY_LENGTH(in_use))];
+
+    if (!*file || (*file)->stored->refused_write || (*file)->pages[0].certainty.unsure) {
+        *file = file_create(address_of(FILE_PAGES - 4));
+        (*file)->next = data_files;
+        data_files = *file;
+    }
+    return *file;
+}
+
+/* One call's hold on the pages of a file from `first` up to `end`. */
+struct claim {
+    struct object *file;
+    struct file *open;
+    unsigned first, end;
+};
+
+/* False if another call has one of the pages. */
+static bool claim_begin(struct claim *claim, const char *call)
+{
+    for (unsigned i = claim->first; i < claim->end; i++)
+        if (claim->file->pages[i].certainty.busy)
+            return false;
+    for (unsigned i = claim->first; i < claim->end; i++)
+        certainty_begin(&claim->file->pages[i].certainty);
+    claim->open = stored_open(claim->file->stored);
+    narrate("%s file %lu, pages %#x up to %#x", call, file_inode(claim->open), claim->first,
+            claim->end);
+    return true;
+}
+
+static void claim_end(struct claim *claim, bool spoiled)
+{
+    for (unsigned i = claim->first; i < claim->end; i++)
+        certainty_end(&claim->file->pages[i].certainty, true);
+    for (unsigned i = 0; spoiled && i < FILE_PAGES; i++)
+        claim->file->pages[i].certainty.unsure = true;
+    file_put(claim->open);
+}
+
+static bool is_spoiled(const struct object *file)
+{
+    return file->stored->refused_write || file->pages[0].certainty.unsure;
+}
+
+void act_read_file(struct process *process)
+{
+    uint64_t pages[PAGES_AT_ONCE][PAGE_SIZE / sizeof(uint64_t)];
+    struct object *file = file_to_share();
+    unsigned count = 1 + random_below(PAGES_AT_ONCE);
+    unsigned first = random_below(FILE_PAGES - count + 1);
+    struct claim claim = {.file = file, .first = first, .end = first + count};
+
+    if (!claim_begin(&claim, "read"))
+        return;
+    long result = vm_file_read(claim.open, pages, address_of(count), address_of(first));
+    claim_end(&claim, false);
+    if (!model_accept(process, "read", result) || is_spoiled(file) || process->thread->killed)
+        return;
+
+    count = first < file->size ? MIN(count, file->size - first) : 0;
+    EXPECT(result == (long)address_of(count), "read gives %ld bytes, not %u pages", result, count);
+    for (unsigned page = 0; page < count; page++)
+        for (unsigned i = 0; i < WORDS; i++)
+            EXPECT(*word_in(pages[page], i) == file->pages[first + page].contents.words[i],
+                   "wrong data: read gives %#lx in page %#x", *word_in(pages[page], i),
+                   first + page);
+}
+
+/* Writes one word, or a whole page, which may lie beyond the end. */
+void act_write_file(struct process *process)
+{
+    uint64_t page[PAGE_SIZE / sizeof(uint64_t)];
+    struct object *file = file_to_share();
+    unsigned index = random_below(FILE_PAGES);
+    bool extends = index >= file->size;
+    struct claim claim = {
+        .file = file, .first = MIN(index, file->size), .end = extends ? FILE_PAGES : index + 1};
+
+    if (!claim_begin(&claim, "write"))
+        return;
+    struct contents *contents = &file->pages[index].contents;
+    unsigned word = random_below(WORDS);
+    bool whole = extends || one_in(2);
+    size_t start = whole ? 0 : (size_t)(word_in(page, word) - page);
+    long size = whole ? PAGE_SIZE : sizeof(uint64_t);
+
+    contents->words[word] = random_below(UINT32_MAX);
+    contents_spread(contents, page);
+    long result =
+        vm_file_write(claim.open, page + start, size, address_of(index) + start * sizeof(uint64_t));
+    file->size = MAX(file->size, index + 1);
+    claim_end(&claim, !model_accept(process, "write", result) || result != size);
+}
+
+void act_truncate_file(struct process *process)
+{
+    struct object *file = file_to_share();
+    unsigned size = FILE_PAGES / 2 + random_below(FILE_PAGES / 2);
+    struct claim claim = {.file = file, .first = MIN(size, file->size), .end = FILE_PAGES};
+
+    if (!claim_begin(&claim, "truncate"))
+        return;
+    int result = vm_file_truncate(claim.open, address_of(size));
+    for (unsigned i = size; i < FILE_PAGES; i++)
+        file->pages[i].contents = (struct contents){0};
+    file->size = size;
+    claim_end(&claim, !model_accept(process, "truncate", result));
+}
+
+/* After fsync the server itself has what was stored before it. */
+void act_sync_file(struct process *process)
+{
+    struct object *file = file_to_share();
+    unsigned index = random_below(FILE_PAGES);
+    struct claim claim = {.file = file, .first = index, .end = index + 1};
+
+    if (!claim_begin(&claim, "fsync"))
+        return;
+    int result = vm_file_sync(claim.open);
+    claim_end(&claim, false);
+    if (model_accept(process, "fsync", result))
+        check_stored(file, index);
+}

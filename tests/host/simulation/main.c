@@ -1,0 +1,203 @@
+/* usage: simulation [seed=N] [runs=N] [actions=N] [policy=NAME] [mmu=NAME] [frames=N] [paper=0|1]
+ *                   [hazards=0|1] [trace=FILE] [verbose=1]
+ *
+ * Boots a machine for each seed in turn; the seed chooses whatever is not given. A run that passes
+ * prints its counters. The first that fails prints why, and the arguments that repeat it. */
+#include <sanitizer/common_interface_defs.h>
+#include <stdarg.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include "kernel/channel.h"
+#include "kernel/log.h"
+#include "kernel/trace.h"
+#include "lib/counter.h"
+#include "lib/setting.h"
+#include "lib/string.h"
+#include "tests/host/simulation/simulation.h"
+#include "vm/policy/policy.h"
+
+#define SECONDS_A_RUN 100 /* of the host's: ends a loop in which no thread ever sleeps */
+
+struct hazards hazards;
+
+static char **arguments;
+static uint64_t random_state;
+static bool verbose;
+static FILE *trace_file;
+
+/* Every block of the VM's is counted at the end, and the model's are meant to stay. */
+const char *__asan_default_options(void)
+{
+    return "detect_leaks=0:detect_stack_use_after_return=0:quarantine_size_mb=16";
+}
+
+/* SplitMix64 */
+unsigned random_below(unsigned limit)
+{
+    uint64_t bits = random_state += 0x9e3779b97f4a7c15;
+
+    bits = (bits ^ bits >> 30) * 0xbf58476d1ce4e5b9;
+    bits = (bits ^ bits >> 27) * 0x94d049bb133111eb;
+    return (unsigned)((bits ^ bits >> 31) % limit);
+}
+
+bool one_in(unsigned odds)
+{
+    return random_below(odds) == 0;
+}
+
+static void say(const char *format, va_list values)
+{
+    fprintf(stderr, "step %lu, %s: ", steps, current_thread ? current_thread->name : "idle");
+    vfprintf(stderr, format, values);
+    fputc('\n', stderr);
+}
+
+void narrate(const char *format, ...)
+{
+    va_list values;
+
+    va_start(values, format);
+    if (verbose)
+        say(format, values);
+    va_end(values);
+}
+
+void log_line(const char *format, ...) __attribute__((alias("narrate")));
+
+void panic(const char *format, ...)
+{
+    va_list values;
+
+    va_start(values, format);
+    say(format, values);
+    va_end(values);
+    if (verbose)
+        __sanitizer_print_stack_trace();
+    trace_stop();
+    exit(EXIT_FAILURE);
+}
+
+bool channel_send(enum channel_stream stream, const void *bytes, size_t size)
+{
+    return stream == CHANNEL_TRACE && fwrite(bytes, 1, size, trace_file) == size;
+}
+
+static const char *text_argument(const char *name, const char *otherwise)
+{
+    size_t length = strlen(name);
+
+    for (char **each = arguments; *each; each++)
+        if (strncmp(*each, name, length) == 0 && (*each)[length] == '=')
+            return *each + length + 1;
+    return otherwise;
+}
+
+static unsigned number_argument(const char *name, unsigned otherwise)
+{
+    const char *text = text_argument(name, NULL);
+
+    return text ? (unsigned)strtoul(text, NULL, 0) : otherwise;
+}
+
+/* As the kernel's command line would, except that any extra may also be off by itself. */
+static void choose_settings(bool paper, const char *policy)
+{
+    bool is_default = strcmp(policy, policies[0]->name) == 0;
+
+    FOR_EACH_SETTING (entry) {
+        const struct setting *setting = *entry;
+        bool is_off = paper || one_in(8) || (setting->kind == SETTING_SPECULATIVE && !is_default);
+
+        if (setting->kind != SETTING_PLAIN && is_off)
+            *setting->value = 0;
+    }
+}
+
+static void boot(void *unused)
+{
+    static const char *const geometries[] = {"sun2", "sun3", "wide"};
+    static const unsigned sizes[] = {VM_MIN_FRAMES, VM_MIN_FRAMES, 96, 128, 256, 1024};
+    unsigned policy_count = 1;
+
+    (void)unused;
+    while (policies[policy_count])
+        policy_count++;
+    const char *mmu = text_argument("mmu", geometries[random_below(ARRAY_LENGTH(geometries))]);
+    const char *policy = text_argument("policy", policies[random_below(policy_count)]->name);
+    unsigned frames = number_argument("frames", sizes[random_below(ARRAY_LENGTH(sizes))]);
+    bool paper = number_argument("paper", one_in(4));
+
+    if (number_argument("hazards", !one_in(3))) {
+        hazards.kills = one_in(2);
+        hazards.outages = one_in(2);
+        hazards.full_disk = one_in(3);
+        hazards.damage = one_in(3);
+        hazards.no_memory = one_in(3);
+    }
+    narrate("mmu %s, policy %s, %u frames, paper %d", mmu, policy, frames, paper);
+    choose_settings(paper, policy);
+
+    memory_start(frames);
+    server_start();
+    trace_start();
+    EXPECT(mmu_init(mmu), "no MMU is called %s", mmu);
+    const char *problem = vm_init(&(struct vm_options){frames, policy, processes_kill});
+    EXPECT(!problem, "%s", problem);
+    vm_start();
+
+    processes_run(number_argument("actions", 2000));
+    vm_drain();
+    check_end();
+    trace_stop();
+}
+
+static _Noreturn void run(unsigned seed)
+{
+    alarm(SECONDS_A_RUN);
+    random_state = seed;
+    trace_file = fopen(text_argument("trace", "/dev/null"), "w");
+    EXPECT(trace_file, "cannot write the trace");
+    scheduler_run(boot, check_step);
+
+    printf("seed=%u steps=%lu server_refusals=%lu server_damages=%lu heap_refusals=%lu", seed,
+           steps, server_refusals, server_damages, heap_refusals);
+    FOR_EACH_COUNTER (entry)
+        printf(" %s=%lu", (*entry)->name, *(*entry)->value);
+    putchar('\n');
+    exit(EXIT_SUCCESS);
+}
+
+/* Each run has a process of its own, since a kernel's variables start afresh only at boot. */
+static bool passes(unsigned seed)
+{
+    int status = -1;
+
+    if (fork() == 0)
+        run(seed);
+    wait(&status);
+    return status == 0;
+}
+
+int main(int count, char **words)
+{
+    arguments = words + 1;
+    verbose = number_argument("verbose", false);
+
+    unsigned first = number_argument("seed", 1);
+    unsigned runs = number_argument("runs", 1);
+    for (unsigned seed = first; seed - first < runs; seed++) {
+        if (passes(seed))
+            continue;
+        fprintf(stderr, "FAILED; repeat it with: make simulate ARGS='seed=%u verbose=1", seed);
+        for (int i = 1; i < count; i++)
+            if (strncmp(words[i], "seed=", 5) != 0 && strncmp(words[i], "runs=", 5) != 0)
+                fprintf(stderr, " %s", words[i]);
+        fputs("'\n", stderr);
+        return EXIT_FAILURE;
+    }
+    return EXIT_SUCCESS;
+}

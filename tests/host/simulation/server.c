@@ -1,0 +1,347 @@
+/* Stands in for fs/paging.h with files in memory. A request takes effect at one moment and is
+ * answered at a later one, and requests that are in flight together overtake each other. */
+#include <stdlib.h>
+
+#include "fs/paging.h"
+#include "lib/errno.h"
+#include "lib/string.h"
+#include "tests/host/simulation/simulation.h"
+
+#define TRANSFERS 4 /* in each direction */
+#define LONGEST_TRIP MILLISECOND
+
+struct stored_page {
+    struct stored_page *next;
+    uint64_t number;
+    char bytes[PAGE_SIZE];
+};
+
+struct file {
+    unsigned references;
+    struct stored_file *stored;
+};
+
+/* Each transfer has a thread to carry it. */
+struct carrier {
+    struct transfer transfer;
+    bool writes, taken, started;
+    struct condition wanted;
+    char bytes[TRANSFER_PAGES * PAGE_SIZE];
+};
+
+uint64_t server_refusals, server_damages;
+uint64_t server_open_files, server_swap_files;
+
+static struct lock server_lock = LOCK_INIT(server_lock);
+static struct carrier carriers[2 * TRANSFERS];
+static nanos_t down_until, full_until;
+
+/* The disk */
+
+struct stored_file *stored_create(void)
+{
+    static uint64_t inodes;
+    struct stored_file *stored = calloc(1, sizeof(*stored));
+
+    *stored = (struct stored_file){.inode = ++inodes, .exists = true};
+    return stored;
+}
+
+static char *find_page(struct stored_file *stored, uint64_t offset, bool create)
+{
+    struct stored_page **place = &stored->pages;
+
+    while (*place && (*place)->number != offset / PAGE_SIZE)
+        place = &(*place)->next;
+    if (!*place && create) {
+        *place = calloc(1, sizeof(**place));
+        (*place)->number = offset / PAGE_SIZE;
+    }
+    return *place ? (*place)->bytes + offset % PAGE_SIZE : NULL;
+}
+
+void stored_write(struct stored_file *stored, const void *buffer, size_t size, uint64_t offset)
+{
+    for (size_t done = 0, piece; done < size; done += piece) {
+        piece = MIN(size - done, PAGE_SIZE - (offset + done) % PAGE_SIZE);
+        memcpy(find_page(stored, offset + done, true), (const char *)buffer + done, piece);
+        stored->size = MAX(stored->size, offset + size);
+        stored->modified++;
+    }
+}
+
+size_t stored_read(struct stored_file *stored, void *buffer, size_t size, uint64_t offset)
+{
+    size = offset < stored->size ? MIN(size, stored->size - offset) : 0;
+    memset(buffer, 0, size);
+    for (size_t done = 0, piece; done < size; done += piece) {
+        const char *bytes = find_page(stored, offset + done, false);
+
+        piece = MIN(size - done, PAGE_SIZE - (offset + done) % PAGE_SIZE);
+        if (bytes)
+            memcpy((char *)buffer + done, bytes, piece);
+    }
+    return size;
+}
+
+static void stored_truncate(struct stored_file *stored, uint64_t size)
+{
+    for (struct stored_page **place = &stored->pages, *page; (page = *place);) {
+        if (page->number * PAGE_SIZE >= size) {
+            *place = page->next;
+            free(page);
+            continue;
+        }
+        if (page->number == size / PAGE_SIZE)
+            memset(page->bytes + size % PAGE_SIZE, 0, PAGE_SIZE - size % PAGE_SIZE);
+        place = &page->next;
+    }
+    stored->size = size;
+    stored->modified++;
+}
+
+/* Hazards */
+
+bool server_is_up(void)
+{
+    return time_now() >= down_until;
+}
+
+/* One way over the network. */
+static int travel(enum wait_mode mode)
+{
+    if (hazards.outages && server_is_up() && one_in(400)) {
+        down_until = time_now() + random_below(SECOND);
+        narrate("the server goes away");
+    }
+    nanos_t arrival = MAX(time_now(), down_until) + 1 + random_below(LONGEST_TRIP);
+    return thread_sleep_until(arrival, mode) == -EINTR ? -EINTR : 0;
+}
+
+static bool refuses_write(struct stored_file *stored)
+{
+    if (hazards.full_disk && one_in(100))
+        full_until = time_now() + random_below(20 * MILLISECOND);
+    if (time_now() >= full_until)
+        return false;
+    narrate("the server has no room for file %lu", stored->inode);
+    server_refusals++;
+    return stored->refused_write = true;
+}
+
+static long serve_write(struct stored_file *stored, const void *bytes, size_t size, uint64_t offset)
+{
+    EXPECT(stored->exists, "a write to a swap file that does not exist");
+    if (refuses_write(stored))
+        size = one_in(2) ? 0 : random_below(size);
+    stored_write(stored, bytes, size, offset);
+    return size ? (long)size : -ENOSPC;
+}
+
+static long serve_read(struct stored_file *stored, char *bytes, size_t size, uint64_t offset)
+{
+    EXPECT(stored->exists, "a read of a swap file that does not exist");
+    size = stored_read(stored, bytes, size, offset);
+    if (!hazards.damage || !stored->is_swap || !size || !one_in(100))
+        return (long)size;
+
+    narrate("the server damages a read of file %lu", stored->inode);
+    server_damages++;
+    if (one_in(2))
+        return one_in(2) ? -EIO : (long)random_below(size);
+    bytes[random_below(size)] ^= (char)(1U << random_below(8));
+    return (long)size;
+}
+
+/* Open files */
+
+struct file *stored_open(struct stored_file *stored)
+{
+    struct file *file = malloc(sizeof(*file));
+
+    *file = (struct file){1, stored};
+    server_open_files++;
+    return file;
+}
+
+struct file *file_get(struct file *file)
+{
+    file->references++;
+    return file;
+}
+
+void file_put(struct file *file)
+{
+    if (--file->references)
+        return;
+    if (file->stored->is_swap) {
+        EXPECT(!file->stored->exists, "a swap file is closed, but was not removed");
+        free(file->stored);
+    }
+    server_open_files--;
+    free(file);
+}
+
+uint64_t file_inode(const struct file *file)
+{
+    return file->stored->inode;
+}
+
+int file_version(struct file *file, struct file_version *version)
+{
+    const struct stored_file *stored = file->stored;
+
+    if (travel(WAIT_KILLABLE))
+        return -EINTR;
+    *version =
+        (struct file_version){stored->inode, stored->size, stored->modified, stored->modified};
+    return travel(WAIT_KILLABLE);
+}
+
+long file_read(struct file *file, void *buffer, size_t size, uint64_t offset)
+{
+    if (travel(WAIT_KILLABLE))
+        return -EINTR;
+    long result = serve_read(file->stored, buffer, size, offset);
+    return travel(WAIT_KILLABLE) ? -EINTR : result;
+}
+
+long file_write(struct file *file, const void *buffer, size_t size, uint64_t offset)
+{
+    if (travel(WAIT_KILLABLE))
+        return -EINTR;
+    long result = serve_write(file->stored, buffer, size, offset);
+    return travel(WAIT_KILLABLE) ? -EINTR : result;
+}
+
+int file_truncate(struct file *file, uint64_t size)
+{
+    if (travel(WAIT_KILLABLE))
+        return -EINTR;
+    stored_truncate(file->stored, size);
+    return travel(WAIT_KILLABLE);
+}
+
+struct file *swap_file_reserve(void)
+{
+    if (hazards.no_memory && one_in(100)) {
+        heap_refusals++;
+        return NULL;
+    }
+    struct stored_file *stored = stored_create();
+    stored->is_swap = true;
+    stored->exists = false;
+    return stored_open(stored);
+}
+
+int swap_file_create(struct file *file, const char *name)
+{
+    EXPECT(!file->stored->exists, "swap file %s is made twice", name);
+    travel(WAIT_ALWAYS);
+    if (refuses_write(file->stored))
+        return -ENOSPC;
+    narrate("swap file %s is file %lu", name, file->stored->inode);
+    file->stored->exists = true;
+    server_swap_files++;
+    return travel(WAIT_ALWAYS);
+}
+
+void swap_file_remove(struct file *file)
+{
+    EXPECT(file->stored->exists, "a swap file that does not exist is removed");
+    travel(WAIT_ALWAYS);
+    stored_truncate(file->stored, 0);
+    file->stored->exists = false;
+    server_swap_files--;
+}
+
+/* Transfers */
+
+struct transfer *transfer_take(bool write)
+{
+    for (struct carrier *each = carriers; each < carriers + ARRAY_LENGTH(carriers); each++) {
+        if (!each->taken && each->writes == write) {
+            each->taken = true;
+            return memset(&each->transfer, 0, sizeof(each->transfer));
+        }
+    }
+    return NULL;
+}
+
+void transfer_start(struct transfer *transfer)
+{
+    struct carrier *carrier = CONTAINER_OF(transfer, struct carrier, transfer);
+
+    ASSERT(carrier->taken && !carrier->started && transfer->size <= sizeof(carrier->bytes));
+    narrate("%s %zu bytes at page %#lx of file %lu", carrier->writes ? "write" : "read",
+            transfer->size, transfer->offset / PAGE_SIZE, transfer->file->stored->inode);
+    transfer->started = time_now();
+    carrier->started = true;
+    condition_broadcast(&carrier->wanted);
+}
+
+/* Copies between the transfer's pages and the message, in the transfer's direction. */
+static void copy_pages(struct carrier *carrier, size_t size)
+{
+    for (size_t at = 0; at < size; at += PAGE_SIZE) {
+        void *page = carrier->transfer.pages[at / PAGE_SIZE];
+        void *message = carrier->bytes + at;
+
+        memcpy(carrier->writes ? message : page, carrier->writes ? page : message,
+               MIN(size - at, PAGE_SIZE));
+    }
+}
+
+static void check_pages(const struct transfer *transfer)
+{
+    for (size_t at = 0; at < transfer->size; at += PAGE_SIZE)
+        check_in_transit(transfer->pages[at / PAGE_SIZE]);
+}
+
+static long carry(struct carrier *carrier)
+{
+    const struct transfer *transfer = &carrier->transfer;
+    long result;
+
+    travel(WAIT_ALWAYS);
+    if (carrier->writes) {
+        copy_pages(carrier, transfer->size);
+        result =
+            serve_write(transfer->file->stored, carrier->bytes, transfer->size, transfer->offset);
+    } else {
+        result =
+            serve_read(transfer->file->stored, carrier->bytes, transfer->size, transfer->offset);
+    }
+    travel(WAIT_ALWAYS);
+    check_pages(transfer);
+    if (!carrier->writes && result > 0)
+        copy_pages(carrier, result);
+    return result;
+}
+
+static void run_carrier(void *argument)
+{
+    struct carrier *carrier = argument;
+
+    for (;;) {
+        lock_acquire(&server_lock);
+        while (!carrier->started)
+            condition_wait(&carrier->wanted, &server_lock, WAIT_ALWAYS);
+        lock_release(&server_lock);
+
+        long result = carry(carrier);
+        narrate("page %#lx of file %lu: %ld", carrier->transfer.offset / PAGE_SIZE,
+                carrier->transfer.file->stored->inode, result);
+        carrier->transfer.done(&carrier->transfer, result);
+        carrier->taken = carrier->started = false;
+    }
+}
+
+void server_start(void)
+{
+    for (unsigned i = 0; i < ARRAY_LENGTH(carriers); i++) {
+        carriers[i].writes = i < TRANSFERS;
+        condition_init(&carriers[i].wanted);
+        thread_create("server", run_carrier, &carriers[i]);
+    }
+}

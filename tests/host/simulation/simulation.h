@@ -1,0 +1,95 @@
+/* A whole machine's VM on the host, with every choice drawn from one seed.
+ *
+ * vm/, arch/sun2/, arch/x86/shadow.c and kernel/wait.c are the kernel's own. Below them stand a
+ * scheduler, a processor, memory and a file server, which do at random whatever the real ones may
+ * do. Above them processes act at random, and a model says what each must see. */
+#pragma once
+
+#include "kernel/thread.h"
+#include "vm/vm.h"
+
+/* main.c */
+
+/* What may go wrong in this run. */
+extern struct hazards {
+    bool kills;     /* processes are killed at any moment */
+    bool outages;   /* the server goes away for a while */
+    bool full_disk; /* it refuses writes for a while */
+    bool damage;    /* it fails to read a swap file, or returns wrong bytes */
+    bool no_memory; /* kmalloc fails */
+} hazards;
+
+unsigned random_below(unsigned limit);
+bool one_in(unsigned odds);
+
+/* With `verbose=1`, prints a line that begins with the step and the thread. */
+void narrate(const char *format, ...) __attribute__((format(printf, 1, 2)));
+
+#define EXPECT(condition, ...) ((condition) ? (void)0 : panic(__VA_ARGS__))
+
+/* scheduler.c */
+
+extern uint64_t steps; /* each ends when a thread stops or a process has done something */
+
+/* Runs threads until `first` returns, and `check` after every step. */
+void scheduler_run(void (*first)(void *), void (*check)(void));
+
+/* Says that a process has finished an action. A machine with none for long is hung. */
+void scheduler_note_progress(void);
+
+void sleep_up_to(nanos_t longest);
+
+/* processor.c */
+
+/* Touches user memory as the processor does: through the TLB and the loaded tables, setting their
+ * bits. Returns the page's bytes, or NULL for a trap. */
+void *processor_access(vpn_t page, unsigned access);
+
+/* The kinds of access that an x86 entry allows. */
+unsigned processor_rights(uint64_t entry);
+
+/* memory.c */
+
+extern uint64_t heap_refusals; /* how often kmalloc has returned NULL */
+
+void memory_start(unsigned frames);
+
+/* server.c */
+
+/* A file on the server. */
+struct stored_file {
+    uint64_t inode, size;
+    nanos_t modified;
+    bool is_swap, exists;
+    bool refused_write; /* so it lacks what somebody stored */
+    struct stored_page *pages;
+};
+
+extern uint64_t server_refusals, server_damages; /* how often those hazards have struck */
+extern uint64_t server_open_files, server_swap_files;
+
+void server_start(void);
+
+/* These act on the server's disk directly, at once. */
+struct stored_file *stored_create(void);
+void stored_write(struct stored_file *stored, const void *buffer, size_t size, uint64_t offset);
+size_t stored_read(struct stored_file *stored, void *buffer, size_t size, uint64_t offset);
+struct file *stored_open(struct stored_file *stored);
+
+/* process.c */
+
+/* Starts process 1, and returns when `actions` are done and every process has ended. */
+void processes_run(unsigned actions);
+
+/* vm_options.kill */
+void processes_kill(struct space *space, const char *why);
+
+/* check.c */
+
+void check_step(void);
+
+/* A page that a transfer is reading or writing lies in a frame that nobody else can be given. */
+void check_in_transit(const void *page);
+
+/* After vm_drain: nothing is left, and the files on the server hold what was stored. */
+void check_end(void);
