@@ -104,8 +104,10 @@ class Machine:
         return qemu.direct_boot(kernel, words)
 
     def _start_qemu(self, boot: list[str], cleanup: contextlib.ExitStack) -> None:
-        self._serial, far_serial = map(cleanup.enter_context, socket.socketpair())
-        channel, far_channel = map(cleanup.enter_context, socket.socketpair())
+        self._serial, far_serial = socket.socketpair()
+        channel, far_channel = socket.socketpair()
+        cleanup.enter_context(self._serial)
+        cleanup.enter_context(channel)
         with far_serial, far_channel:
             passed = far_serial.fileno(), far_channel.fileno()
             self._qemu = self.workspace.start(
