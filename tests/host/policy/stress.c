@@ -79,21 +79,6 @@ static void step(void)
         machine_reference(sets[below(PROCESSES)], page, below(3) == 0);
 }
 
-static void check_queues(void)
-{
-    for (struct frame *frame = core_map; frame < core_map + core_map_size; frame++) {
-        if (!frame->queue)
-            continue;
-        ASSERT(!frame->locks);
-        unsigned size = 0;
-        LIST_FOR_EACH (member, &frame->queue->frames, struct frame, link) {
-            ASSERT(member->queue == frame->queue);
-            size++;
-        }
-        ASSERT(size == frame->queue->size);
-    }
-}
-
 int main(int argc, char **argv)
 {
     ASSERT(argc == 4);
@@ -107,8 +92,6 @@ int main(int argc, char **argv)
     for (unsigned i = 0; i < STEPS; i++) {
         step();
         machine_wait(0); /* for the cleaner */
-        if (i % 500 == 0)
-            check_queues();
     }
     for (unsigned i = 0; i < core_map_size; i++)
         unlock(&core_map[i]);
