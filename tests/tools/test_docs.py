@@ -47,7 +47,7 @@ def test_every_subcommand_and_option_is_listed():
     parser = argparse.ArgumentParser(add_help=False)
     options.add_machine_arguments(parser)
     names = {f"--{name}" for name in vars(parser.parse_args([]))}
-    assert names == names_in_first_column(section("`nixie run`"))
+    assert names == names_in_first_column(section("`nixie run`").split("###")[0])
 
     page = host.run("man", "--warnings", "--local-file", TOP / "docs" / "nixie.1")
     assert page.stderr == ""
