@@ -1,7 +1,6 @@
 /* The end of a process. It gives up everything itself, thread included, so that a zombie is only
  * a record for its parent to collect. */
 #include "kernel/heap.h"
-#include "lib/trace.h"
 #include "sys/call.h"
 #include "sys/file/files.h"
 #include "sys/process/family.h"
@@ -87,7 +86,6 @@ void process_exit(int status)
     self->files = NULL;
     if (files)
         files_release(files);
-    TRACE(EXIT, self->pid);
     process_replace_space(NULL);
 
     lock_acquire(&process_lock);
