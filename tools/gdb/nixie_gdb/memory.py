@@ -85,10 +85,12 @@ def core_map() -> Iterator[gdb.Value]:
 def print_queues(most: int) -> None:
     """Every policy but Sprite's keeps its frames in queues, to which the frames point."""
     queues = {int(frame["queue"]) for frame in core_map() if not frame["locks"]} - {0}
+    owners = {int(space["resident_set"]["pages"].address): f"process {space['mmu']['id']}"
+              for space in kernel.members(kernel.variable("spaces"), "space", "link")}
     for address in sorted(queues):
         queue = gdb.Value(address).cast(kernel.pointer_to("frame_queue"))
-        name = str(queue).partition("<")[2].rstrip(">") or f"{address:#x}"
-        print_list(f"Queue {name} of {queue['size']}", queue["frames"], most)
+        name = str(queue).partition("<")[2].rstrip(">") or owners.get(address, f"{address:#x}")
+        print_list(f"Queue of {queue['size']} frames ({name})", queue["frames"], most)
 
 
 @command("lists")

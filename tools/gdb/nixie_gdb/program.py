@@ -16,6 +16,7 @@ from .command import command
 
 CONDITION = "$_nixie_hit()"
 GENERAL_REGISTERS = "rip rsp rbp rax rbx rcx rdx rsi rdi r8 r9 r10 r11 r12 r13 r14 r15".split()
+RESUME_FLAG = 1 << 16
 
 ELF_HEADER = struct.Struct("<4s12xH")  # the magic number and the type
 POSITION_INDEPENDENT = 3
@@ -39,17 +40,17 @@ class Hit(gdb.Function):
             return False  # it will be back once the page is loaded
         if loaded and os.path.basename(process["program_path"].string()) != loaded.name:
             return False
-        return not self._is_retry(process, address)
+        return not self._is_retry(int(process["pid"]))
 
-    def _is_retry(self, process: gdb.Value, address: int) -> bool:
-        """Whether the last hit's instruction trapped, and is only now to be carried out. The trap
-        frame shows that; nothing else reads it while the program runs, so it can be marked."""
-        frame = kernel.container_of(process["thread"], "stack_top", "thread")["frame"]
+    def _is_retry(self, pid: int) -> bool:
+        """Whether the last hit's instruction is still to be carried out. Each hit sets the resume
+        flag, which a trap keeps and the processor clears only when an instruction is complete."""
         registers = [kernel.register(name) for name in GENERAL_REGISTERS]
-        is_retry = frame["rip"] == address and self._last_hit.get(int(process["pid"])) == registers
-        self._last_hit[int(process["pid"])] = registers
-        gdb.selected_inferior().write_memory(frame["rip"].address, bytes(8))
-        return bool(is_retry)
+        if kernel.register("eflags") & RESUME_FLAG and self._last_hit.get(pid) == registers:
+            return True
+        self._last_hit[pid] = registers
+        gdb.parse_and_eval(f"$eflags = {kernel.register('eflags') | RESUME_FLAG}")
+        return False
 
 
 def add_condition(breakpoint: gdb.Breakpoint) -> None:
