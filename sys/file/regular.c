@@ -7,13 +7,12 @@
 
 #define LAST_ADVICE 5 /* POSIX_FADV_NOREUSE */
 
-static uint64_t size_limit(void)
+long regular_room(uint64_t offset)
 {
-    return current_process()->limits[RLIMIT_FSIZE].soft;
-}
+    uint64_t limit = MIN(current_process()->limits[RLIMIT_FSIZE].soft, INT64_MAX);
 
-static int too_large(void)
-{
+    if (offset < limit)
+        return (long)(limit - offset);
     signal_send(current_process(), SIGXFSZ);
     return -EFBIG;
 }
@@ -25,9 +24,7 @@ static long regular_read(struct stream *stream, void *buffer, size_t size, uint6
 
 static long regular_write(struct stream *stream, const void *buffer, size_t size, uint64_t offset)
 {
-    if (offset >= size_limit())
-        return too_large();
-    long written = vm_file_write(stream->file, buffer, MIN(size, size_limit() - offset), offset);
+    long written = vm_file_write(stream->file, buffer, size, offset);
     int error = written > 0 && stream->flags & (O_SYNC | O_DSYNC) ? file_sync(stream->file) : 0;
     return error ? error : written;
 }
@@ -53,8 +50,9 @@ static int truncate_stream(struct stream *stream, long size)
 
     if (stream->kind != &regular_kind || !stream_writes(stream))
         return -EINVAL;
-    if ((uint64_t)size > size_limit() && size > stream_size(stream))
-        return too_large();
+    bool beyond_limit = (uint64_t)size > current_process()->limits[RLIMIT_FSIZE].soft;
+    if (beyond_limit && size > stream_size(stream))
+        return (int)regular_room(size);
     int error = turn_take(&turn, stream);
     if (!error) {
         error = vm_file_truncate(stream->file, size);

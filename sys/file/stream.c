@@ -68,8 +68,12 @@ int stream_status(struct stream *stream, struct file_status *status)
 {
     if (stream->file)
         return file_status(stream->file, status);
-    if (stream->node)
-        return place_status(&(struct place){.node = stream->node}, status);
+    int error =
+        stream->node ? place_status(&(struct place){.node = stream->node}, status) : -ENOENT;
+    if (error != -ENOENT || !stream->kind->identity)
+        return error;
+
+    /* A pipe, or a FIFO whose name has been removed. */
     *status = (struct file_status){
         .inode = stream_identity(stream),
         .mode = MODE_FIFO | 0600,

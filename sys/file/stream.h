@@ -145,6 +145,10 @@ struct turn {
 int turn_take(struct turn *turn, const struct stream *stream); /* 0 or -EINTR */
 void turn_end(struct turn *turn);
 
+/* How much the current process may write to a file from `offset` on. If RLIMIT_FSIZE leaves no
+ * room, it gets SIGXFSZ and this returns -EFBIG. */
+long regular_room(uint64_t offset);
+
 /* Has poll and select look again. The caller holds stream_lock. */
 void poll_wake(void);
 

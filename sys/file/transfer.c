@@ -83,6 +83,12 @@ static long move_at(struct stream *stream, struct io *io, enum direction directi
         return start;
     if (io->left > (uint64_t)(INT64_MAX - start))
         return -EINVAL;
+    if (direction == WRITING && stream->kind == &regular_kind) {
+        long room = regular_room(start);
+        if (room < 0)
+            return room;
+        io->left = MIN(io->left, (size_t)room);
+    }
     long result = move(stream, io, direction, start);
     if (result > 0 && offset == AT_POSITION)
         stream->position = start + result;

@@ -5,7 +5,7 @@ import pytest
 from harness import BUILD
 
 PROGRAMS = BUILD / "root" / "bin"
-PROMPT = "/work # "
+PROMPT = "~ # "
 CTRL_C, CTRL_D, CTRL_Z, ESCAPE = "\x03", "\x04", "\x1a", "\x1b"
 
 pytestmark = pytest.mark.check_kernel
