@@ -252,11 +252,13 @@ static void supervise(pid_t child, const sigset_t *news)
         waitpid(child, NULL, WNOHANG);
 }
 
+/* A forbidden page at the end stops a long write from running on into the next mapping. */
 static void *map(size_t pages, int kind)
 {
-    void *memory = mmap(NULL, pages * PAGE, PROT_READ | PROT_WRITE, kind | MAP_ANONYMOUS, -1, 0);
+    char *memory =
+        mmap(NULL, (pages + 1) * PAGE, PROT_READ | PROT_WRITE, kind | MAP_ANONYMOUS, -1, 0);
 
-    if (memory == MAP_FAILED)
+    if (memory == MAP_FAILED || mprotect(memory + pages * PAGE, PAGE, PROT_NONE))
         err(1, "mmap");
     return memory;
 }
