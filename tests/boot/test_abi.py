@@ -10,7 +10,7 @@ from harness import BUILD, TOP
 SOURCES = sorted((TOP / "user" / "abi").glob("*.c"))
 PROGRAMS = [source.stem for source in SOURCES]
 MEMORY_PROGRAMS = [source.stem for source in SOURCES if '"abi/memory.h"' in source.read_text()]
-FEW_FRAMES = 256  # a third of CROWD_PAGES in user/abi/memory.h
+FEW_FRAMES = 128  # see CROWD_PAGES in user/abi/memory.h
 
 
 def start_afresh():

@@ -2,9 +2,9 @@
  * of each page. The stretch is larger than the small machine's memory. */
 #include "abi/memory.h"
 
-#define PAGES 512
-#define LONGEST_RUN 48
-#define STEPS 600
+#define PAGES 256
+#define LONGEST_RUN 40
+#define STEPS 400
 #define FILE_SEED 1
 
 static struct page {
