@@ -13,7 +13,7 @@ struct heap_source {
 
 /* After this kmalloc works. Until the heap has a source, it sets its frames aside for good. */
 void heap_init(void);
-void heap_set_source(const struct heap_source *source);
+void heap_set_source(const struct heap_source *frames);
 
 /* Returns zeroed memory, or NULL. May sleep, so the caller holds no lock that paging needs. */
 void *kmalloc(size_t size);

@@ -18,7 +18,7 @@ struct condition {
 
 #define LOCK_INIT(lock)                                                                            \
     {                                                                                              \
-        #lock, NULL, LIST_INIT((lock).waiters)                                                     \
+#lock, NULL, LIST_INIT((lock).waiters)                                                     \
     }
 #define CONDITION_INIT(condition)                                                                  \
     {                                                                                              \

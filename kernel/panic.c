@@ -38,7 +38,7 @@ static void begin(const char *reason)
 
 static _Noreturn void finish(const struct call *call)
 {
-    for (unsigned depth = 0; depth < MAX_DEPTH; depth++, call = call->caller) {
+    for (unsigned depth = 0; call && depth < MAX_DEPTH; depth++, call = call->caller) {
         if (!paging_is_mapped(call) || !paging_is_mapped(&call->return_address))
             break;
         log_line("  at 0x%lx", call->return_address - 1); /* within the call instruction */

@@ -19,5 +19,7 @@ struct counter {
 extern const struct counter *const __start_counters[], *const __stop_counters[];
 
 /* Declares `entry`, a pointer to a pointer to each counter in turn. */
+/* NOLINTBEGIN(bugprone-macro-parentheses): a declaration can have none */
 #define FOR_EACH_COUNTER(entry)                                                                    \
     for (const struct counter *const *entry = __start_counters; entry < __stop_counters; entry++)
+/* NOLINTEND(bugprone-macro-parentheses) */

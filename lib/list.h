@@ -21,10 +21,12 @@ struct list {
 #define LIST_FIRST(head, type, member) LIST_AFTER(head, head, type, member)
 
 /* Declares `item` and visits each member. The body may remove `item`, but no other member. */
+/* NOLINTBEGIN(bugprone-macro-parentheses): a declaration can have none */
 #define LIST_FOR_EACH(item, head, type, member)                                                    \
     for (type *item = LIST_FIRST(head, type, member), *item##_next = NULL;                         \
          item && (item##_next = LIST_AFTER(head, &item->member, type, member), true);              \
          item = item##_next)
+/* NOLINTEND(bugprone-macro-parentheses) */
 
 static inline void list_init(struct list *list)
 {

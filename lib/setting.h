@@ -21,13 +21,15 @@ struct setting {
 /* Defines `uint64_t setting_NAME`, which is set as NAME. */
 #define SETTING(name, kind, initial, least, most, help)                                            \
     uint64_t setting_##name = (initial);                                                           \
-    static const struct setting setting_info_##name = {                                            \
-        #name, help, kind, least, most, &setting_##name};                                          \
+    static const struct setting setting_info_##name = {#name, help, kind,                          \
+                                                       least, most, &setting_##name};              \
     static const struct setting *const setting_entry_##name                                        \
         __attribute__((used, section("settings"))) = &setting_info_##name
 
 extern const struct setting *const __start_settings[], *const __stop_settings[];
 
 /* Declares `entry`, a pointer to a pointer to each setting in turn. */
+/* NOLINTBEGIN(bugprone-macro-parentheses): a declaration can have none */
 #define FOR_EACH_SETTING(entry)                                                                    \
     for (const struct setting *const *entry = __start_settings; entry < __stop_settings; entry++)
+/* NOLINTEND(bugprone-macro-parentheses) */

@@ -108,20 +108,13 @@ bool trap_frame_sanitize(struct trap_frame *frame)
 const char *trap_name(uint64_t vector)
 {
     static const char *const names[] = {
-        [TRAP_DIVIDE] = "divide error",
-        [TRAP_DEBUG] = "debug trap",
-        [TRAP_NMI] = "non-maskable interrupt",
-        [TRAP_BREAKPOINT] = "breakpoint",
-        [TRAP_OVERFLOW] = "overflow",
-        [TRAP_INVALID_OPCODE] = "invalid opcode",
-        [TRAP_DOUBLE_FAULT] = "double fault",
-        [TRAP_NOT_PRESENT] = "segment not present",
-        [TRAP_STACK] = "stack fault",
-        [TRAP_PROTECTION] = "general protection fault",
-        [TRAP_PAGE_FAULT] = "page fault",
-        [TRAP_X87] = "floating-point exception",
-        [TRAP_ALIGNMENT] = "alignment check",
-        [TRAP_SIMD] = "SIMD floating-point exception",
+        [TRAP_DIVIDE] = "divide error",        [TRAP_DEBUG] = "debug trap",
+        [TRAP_NMI] = "non-maskable interrupt", [TRAP_BREAKPOINT] = "breakpoint",
+        [TRAP_OVERFLOW] = "overflow",          [TRAP_INVALID_OPCODE] = "invalid opcode",
+        [TRAP_DOUBLE_FAULT] = "double fault",  [TRAP_NOT_PRESENT] = "segment not present",
+        [TRAP_STACK] = "stack fault",          [TRAP_PROTECTION] = "general protection fault",
+        [TRAP_PAGE_FAULT] = "page fault",      [TRAP_X87] = "floating-point exception",
+        [TRAP_ALIGNMENT] = "alignment check",  [TRAP_SIMD] = "SIMD floating-point exception",
     };
 
     return vector < ARRAY_LENGTH(names) && names[vector] ? names[vector] : "unknown exception";

@@ -17,7 +17,8 @@ def debug(folder, options, commands, status=0, input=""):
     script = [word for command in commands
               for word in ("-ex", f"echo \\n{MARK}\\n", "-ex", command)]
     done = subprocess.run(
-        [NIXIE, "debug", f"--timeout={TIMEOUT}", *map(str, options), "--", "-nx", "-batch", *script],
+        [NIXIE, "debug", f"--timeout={TIMEOUT}", *map(str, options), "--", "-nx", "-batch",
+         *script],
         input=input, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True, errors="replace",
         env=os.environ | {"TMPDIR": str(temporary)}, cwd=folder, timeout=2 * TIMEOUT)
     assert done.returncode == status, done.stdout

@@ -139,6 +139,7 @@ static void check_sizes(void)
     assert(!kmalloc(SIZE_MAX) && !kmalloc((FRAMES - 1) * PAGE_SIZE));
 }
 
+/* NOLINTBEGIN(clang-analyzer-unix.Malloc): these are the bugs to be found */
 static void commit(const char *bug)
 {
     char *neighbour = kmalloc(100), *block = kmalloc(100);
@@ -150,6 +151,7 @@ static void commit(const char *bug)
     kfree(kmalloc(100));
     kfree(neighbour);
 }
+/* NOLINTEND(clang-analyzer-unix.Malloc) */
 
 int main(int count, char **arguments)
 {

@@ -75,6 +75,7 @@ def process_row(process: gdb.Value) -> list[object]:
 @command("ps")
 def ps(_argument: str) -> None:
     """List the kernel's own threads and the processes, and where each one sleeps."""
+    daemons: list[list[object]]
     daemons = [["-", "-", kernel.word_for(thread["state"]), kernel.text(thread["name"]),
                 waiting_place(thread)] for thread in threads() if not thread["owner"]]
     rows = [*daemons, *map(process_row, kernel.processes())]
