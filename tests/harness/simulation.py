@@ -5,15 +5,14 @@ import sys
 
 from . import TOP, host
 
-STAND_INS = ["tests/host/simulation/*.c"]
-KERNEL = ["vm/**/*.c", "arch/sun2/*.c", "arch/x86/shadow.c", "kernel/wait.c", "kernel/trace.c",
-          "lib/trace.c", "lib/format.c"]
+SOURCES = ["tests/host/simulation/*.c", "vm/**/*.c", "arch/sun2/*.c", "arch/x86/shadow.c",
+           "kernel/wait.c", "kernel/trace.c", "lib/trace.c", "lib/format.c"]
 
 
 def build(replacements=None):
     """`replacements` maps a source of the kernel's to the file that is compiled in its place."""
-    sources = [str(path.relative_to(TOP)) for each in KERNEL for path in sorted(TOP.glob(each))]
-    return host.build(*STAND_INS, *((replacements or {}).get(each, each) for each in sources))
+    sources = [str(path.relative_to(TOP)) for each in SOURCES for path in sorted(TOP.glob(each))]
+    return host.build(*((replacements or {}).get(each, each) for each in sources))
 
 
 if __name__ == "__main__":

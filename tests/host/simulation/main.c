@@ -4,9 +4,12 @@
  * Boots a machine for each seed in turn; the seed chooses whatever is not given. A run that passes
  * prints its counters. The first that fails prints why, and the arguments that repeat it. */
 #include <sanitizer/common_interface_defs.h>
+#include <signal.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <sys/prctl.h>
+#include <sys/time.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -19,7 +22,7 @@
 #include "tests/host/simulation/simulation.h"
 #include "vm/policy/policy.h"
 
-#define SECONDS_A_RUN 100 /* of the host's: ends a loop in which no thread ever sleeps */
+#define SECONDS_A_STEP 2 /* of the host's processor; more is a loop that never sleeps */
 
 struct hazards hazards;
 
@@ -129,6 +132,7 @@ static void boot(void *unused)
     const char *mmu = text_argument("mmu", geometries[random_below(ARRAY_LENGTH(geometries))]);
     const char *policy = text_argument("policy", policies[random_below(policy_count)]->name);
     unsigned frames = number_argument("frames", sizes[random_below(ARRAY_LENGTH(sizes))]);
+    const char *trace = text_argument("trace", NULL);
     bool paper = number_argument("paper", one_in(4));
 
     if (number_argument("hazards", !one_in(3))) {
@@ -143,7 +147,11 @@ static void boot(void *unused)
 
     memory_start(frames);
     server_start();
-    trace_start();
+    if (trace) {
+        trace_file = fopen(trace, "w");
+        EXPECT(trace_file, "cannot write %s", trace);
+        trace_start();
+    }
     EXPECT(mmu_init(mmu), "no MMU is called %s", mmu);
     const char *problem = vm_init(&(struct vm_options){frames, policy, processes_kill});
     EXPECT(!problem, "%s", problem);
@@ -155,12 +163,24 @@ static void boot(void *unused)
     trace_stop();
 }
 
+static void watch(int signal)
+{
+    static uint64_t seen = UINT64_MAX;
+
+    (void)signal;
+    verbose |= steps == seen; /* for the backtrace */
+    EXPECT(steps != seen, "a loop never sleeps");
+    seen = steps;
+}
+
 static _Noreturn void run(unsigned seed)
 {
-    alarm(SECONDS_A_RUN);
+    struct timeval period = {.tv_sec = SECONDS_A_STEP};
+
+    prctl(PR_SET_PDEATHSIG, SIGKILL);
+    sigaction(SIGVTALRM, &(struct sigaction){.sa_handler = watch, .sa_flags = SA_RESTART}, NULL);
+    setitimer(ITIMER_VIRTUAL, &(struct itimerval){period, period}, NULL);
     random_state = seed;
-    trace_file = fopen(text_argument("trace", "/dev/null"), "w");
-    EXPECT(trace_file, "cannot write the trace");
     scheduler_run(boot, check_step);
 
     printf("seed=%u steps=%lu server_refusals=%lu server_damages=%lu heap_refusals=%lu", seed,
