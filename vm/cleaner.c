@@ -115,7 +115,7 @@ static void start_write(struct transfer *transfer, struct page *first)
             page->checksum = swap_checksum(transfer->pages[i]);
         }
     }
-    transfer->file = segment->file;
+    transfer->file = segment_swaps(segment) ? segment->file : segment->mapped.writer;
     transfer->offset = swap_offset(first);
     transfer->size = count * PAGE_SIZE;
     if (!segment_swaps(segment))

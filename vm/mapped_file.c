@@ -17,11 +17,8 @@ static struct segment *find(const struct file *file)
 
 static void make_writable(struct segment *segment, struct file *file)
 {
-    if (segment->mapped.writable)
-        return;
-    segment->mapped.first_file = segment->file;
-    segment->mapped.writable = true;
-    segment->file = file_get(file);
+    if (!segment->mapped.writer)
+        segment->mapped.writer = file_get(file);
 }
 
 /* The size is changed, or asked of the server, by one thread at a time. */
@@ -110,7 +107,6 @@ int mapped_file_get(struct file *file, bool writable, const char *name, struct s
         } else {
             segment = fresh;
             segment->file = file_get(file);
-            segment->mapped.writable = writable;
             list_append(&mapped_files, &segment->kind_link);
         }
     }
@@ -129,7 +125,7 @@ int mapped_file_get(struct file *file, bool writable, const char *name, struct s
 
 bool mapped_file_is_modified(struct segment *segment)
 {
-    FOR_EACH_PAGE (page, segment, 0, segment->mapped.writable ? PAGE_TABLE_LIMIT : 0)
+    FOR_EACH_PAGE (page, segment, 0, segment->mapped.writer ? PAGE_TABLE_LIMIT : 0)
         if ((page_frame(page)->locks & FRAME_WRITING) || frame_is_modified(page_frame(page)))
             return true;
     return false;

@@ -87,8 +87,8 @@ void segment_free(struct segment *segment)
     page_table_prune(segment, 0, PAGE_TABLE_LIMIT);
     if (segment->kind == SEGMENT_CODE)
         kfree(segment->code.program);
-    if (segment->kind == SEGMENT_FILE && segment->mapped.first_file)
-        file_put(segment->mapped.first_file);
+    if (segment->kind == SEGMENT_FILE && segment->mapped.writer)
+        file_put(segment->mapped.writer);
     if (segment->file)
         file_put(segment->file);
     kfree(segment);

@@ -55,9 +55,9 @@ struct segment {
             bool borrows_all_code;
         } heap;
         struct {
-            bool writable; /* `file` is open for writing */
+            struct file
+                *writer; /* the same file, open for writing; NULL until somebody has it so */
             bool resizing;
-            struct file *first_file; /* replaced by a writable one, but perhaps still being read */
             unsigned write_errors;
             int write_error; /* the latest */
         } mapped;
