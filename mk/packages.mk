@@ -9,7 +9,7 @@ TEST_PACKAGES := $(RUN_PACKAGES) $(GRUB_PACKAGES) $(PYTEST_PACKAGES) gdb clang l
 	llvm python3-matplotlib git man-db
 
 # Expands to nothing, once the packages are there. A dry run installs none.
-is_dry_run = $(findstring n,$(firstword -$(MAKEFLAGS)))
+is_dry_run = $(findstring n,$(filter-out -%,$(firstword $(MAKEFLAGS))))
 wanted_packages = $(sort $(BUILD_PACKAGES) $(foreach goal,$(MAKECMDGOALS),$(PACKAGES_$(goal))))
 install_packages = $(if $(is_dry_run),,$(shell CROSS='$(CROSS)' MUSL_CC='$(MUSL_CC)' \
 	NIXIE_INSTALL='$(NIXIE_INSTALL)' tools/setup $(wanted_packages) >&2)$(check_setup))

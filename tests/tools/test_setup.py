@@ -53,7 +53,8 @@ def test_a_failed_install_says_what_to_run(tmp_path):
 
 @pytest.mark.parametrize("goal, package", [("run", "libsqlite3-dev"), ("test", "python3-pytest")])
 def test_make_names_what_it_may_not_install(tmp_path, goal, package):
-    done = host.run("make", "-C", TOP, goal, "NIXIE_INSTALL=no", env=machine(tmp_path, 0), status=2)
+    environment = machine(tmp_path, 0) | {"NIXIE_INSTALL": "no", "MAKEFLAGS": "", "MAKELEVEL": ""}
+    done = host.run("make", goal, cwd=TOP, env=environment, status=2)
     assert package in done.stderr
     assert calls(tmp_path) == []
 
