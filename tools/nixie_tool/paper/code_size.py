@@ -8,12 +8,14 @@ from pathlib import PurePath
 from .. import paths
 from .finding import Claim, Finding
 
-DEPENDENT, INDEPENDENT, RIVALS = "machine-dependent", "machine-independent", "rival policies"
+DEPENDENT, INDEPENDENT = "machine-dependent", "machine-independent"
+EXTRAS, RIVALS = "extras", "rival policies"
 
 # A file belongs to the first part that has a pattern for it.
 PARTS = {
     DEPENDENT: ["arch/sun2/*", "arch/x86/shadow*"],
     INDEPENDENT: ["arch/mmu.h", "vm/policy/sprite.c", "vm/policy/policy.h", "vm/policy/registry.c"],
+    EXTRAS: ["vm/extras/*"],
     RIVALS: ["vm/policy/*", "vm/policy/*/*"],
 }
 
@@ -67,7 +69,7 @@ def measure() -> dict[str, tuple[int, ...]]:
 def table_1() -> Finding:
     sizes = measure()
     rows = [["", "lines of C", "Nelson", "without comments", "Nelson", "bytes compiled", "Nelson"]]
-    for part in DEPENDENT, INDEPENDENT, "total", RIVALS:
+    for part in DEPENDENT, INDEPENDENT, "total", EXTRAS, RIVALS:
         pairs = zip(sizes[part], NELSON.get(part, (0, 0, 0)))
         rows.append([part, *(f"{number:,}" if number else "-" for pair in pairs for number in pair)])
     code_lines = sizes["total"][1]
@@ -75,8 +77,8 @@ def table_1() -> Finding:
     return Finding(
         "Table 1: code size",
         "Machine-dependent is arch/sun2 and the x86 tables that stand in for that hardware. "
-        "Machine-independent is all of vm/ but the rival policies, so it includes copy-on-write, "
-        "mapped files and the other extras that Sprite did not have. Neither has any assembler.",
+        "Machine-independent is vm/ without vm/extras and the rival policies; it still has mapped "
+        "files, checksums and much else that Sprite had not. Neither part has any assembler.",
         rows,
         [Claim("About half of the VM is machine-dependent (7.1).", 1 / 3 <= share <= 2 / 3,
                f"{share:.0%} is; a third to two thirds would count"),

@@ -21,14 +21,14 @@ def microseconds(seconds: float) -> str:
 
 
 def table_3() -> Finding:
-    sprite = workloads.experiment("zero-fill", frames=1024)
-    unix = workloads.experiment("zero-fill", frames=1024, policy="bsd42")
+    sprite = workloads.experiment("zero-fill", frames=512)
+    unix = workloads.experiment("zero-fill", frames=512, policy="bsd42")
     free, in_use, file = (median(sprite[name], "seconds") for name in ("free", "in use", "file"))
     unix_free = median(unix["free"], "seconds")
     detach = in_use - free
     return Finding(
         "Table 3: the time to zero-fill a page",
-        "The median of nine rounds of 512 faults, timed by the program that takes them. For the "
+        "The median of nine rounds of 256 faults, timed by the program that takes them. For the "
         "second row every frame holds a clean page of a file, and the time includes the search.",
         [["", "sprite", "Nelson", "bsd42", "Nelson's Unix", "pages detached a fault"],
          ["free page", microseconds(free), "3.6 ms", microseconds(unix_free), "3.5 to 4.0 ms",
