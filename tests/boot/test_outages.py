@@ -1,0 +1,167 @@
+"""The server goes away, and no page is lost."""
+
+import random
+
+import pytest
+from harness import traces, wait_until
+from harness.policies import LIVE
+from harness.relay import FLUSH, READ, WRITE, Answer, Cut, message, once
+from harness.served import relay_fixture  # noqa: F401
+
+LOST, BACK = "lost the server at", "is back"
+HOG_OK = "hog: ok"
+
+
+def cut_in_the_middle(whole):
+    raise Cut(whole[:len(whole) // 2])
+
+
+@pytest.mark.both_kernels
+def test_a_server_is_killed_and_comes_back(relay, tmp_path):
+    machine = relay.start("hog --wait -p 1 4M", frames=256, trace=tmp_path / "trace")
+    machine.wait_for_output("hog: written")
+    relay.kill_server()
+    machine.send("\n")
+    machine.wait_for_log(LOST)
+    assert HOG_OK not in machine.stdout
+    relay.start_server()
+
+    result = machine.finish()
+    assert HOG_OK in result.stdout
+    assert result.log.count(LOST) == result.log.count(BACK) == result.stats["reconnects"] == 1
+    events = traces.read(tmp_path / "trace")
+    assert [event["over"] for event in events if event["event"] == "outage"] == [0, 1]
+    assert not relay.swap_folders()
+
+
+def test_a_reset_in_the_middle_of_a_page_that_is_read(relay):
+    relay.fault = once(READ, cut_in_the_middle, skip=300)
+    result = relay.run("hog 2M", frames=128, paper=True)
+    assert HOG_OK in result.stdout and result.stats["reconnects"] == 1
+
+
+def test_a_reset_in_the_middle_of_a_page_that_is_written(relay):
+    writes = iter(range(10**6))
+
+    def fault(request, reply):
+        if not reply and request.type == WRITE and next(writes) == 10:
+            cut_in_the_middle(request)
+
+    relay.fault = fault
+    result = relay.run("hog 2M", frames=128)
+    assert HOG_OK in result.stdout and result.stats["reconnects"] == 1
+
+
+def test_a_page_stays_dirty_until_its_write_is_acknowledged(relay):
+    """Three writes vanish without an answer, and only then does the connection break."""
+    writes = iter(range(10**6))
+
+    def fault(request, reply):
+        if not reply and request.type == WRITE:
+            number = next(writes)
+            if number == 3:
+                raise Cut()
+            return b"" if number < 3 else None
+
+    relay.fault = fault
+    assert HOG_OK in relay.run("hog 4M", frames=512).stdout
+
+
+def test_a_server_falls_silent(relay):
+    machine = relay.start("hog --wait 2M", frames=128, set={"server_patience": 1000})
+    machine.wait_for_output("hog: written")
+    relay.fall_silent()
+    machine.send("\n")
+    machine.wait_for_log("(no answer)")
+    relay.speak_again()
+    assert HOG_OK in machine.finish().stdout
+
+
+def test_a_server_that_is_only_slow_keeps_its_connection(relay):
+    """A read is answered only after three probes, which is longer than the machine's patience."""
+    held, probes = [], []
+
+    def fault(request, reply):
+        if reply and request.type == READ and b"slowly" in reply:
+            held.append(reply)
+            return b""
+        if not reply and request.type == FLUSH and held:
+            probes.append(request)
+            late = held.pop() if len(probes) == 3 else b""
+            return Answer(message(FLUSH + 1, request.tag, b"") + late)
+
+    (relay.work / "file").write_text("slowly")
+    relay.fault = fault
+    result = relay.run("cat file", set={"server_patience": 1000})
+    assert result.stdout == "slowly" and len(probes) == 3
+
+
+@pytest.mark.both_kernels
+def test_others_run_during_an_outage_and_a_waiter_can_be_killed(relay):
+    """The first round loads the code that the second needs."""
+    script = """
+        for round in 1 2; do
+            read go
+            { read line </etc/passwd; echo read; read go <&3; } 3<&0 &
+            i=0; while [ $i -lt 2000 ]; do i=$((i + 1)); done
+            kill -9 $!; wait $! 2>&-
+            echo "round $round: $?"
+        done; read go"""
+    machine = relay.start(script)
+    machine.send("\n")
+    machine.wait_for_output("round 1")
+    relay.kill_server()
+    machine.wait_for_log(LOST)
+    machine.send("\n")
+    machine.wait_for_output("round 2: 137")
+    relay.start_server()
+    machine.send("\n")
+    machine.finish()
+
+
+def test_a_process_that_waits_for_a_page_can_be_killed(relay):
+    script = """
+        hog -p 1000000 2M & read go
+        kill -9 $!; wait $!; echo "status $?" """
+    machine = relay.start(script, frames=256)
+    wait_until(relay.swap_files, "the hog to page")
+    relay.kill_server()
+    machine.wait_for_log(LOST)
+    machine.send("\n")
+    relay.start_server()
+    assert "status 137" in machine.finish().stdout
+
+
+def test_a_machine_stops_though_its_server_is_away(relay):
+    machine = relay.start("for round in 1 2; do echo ready; read go; done; exit 7")
+    machine.send("\n")
+    machine.wait_for_output("ready\nready")
+    relay.kill_server()
+    machine.wait_for_log(LOST)
+    machine.send("\n")
+    machine.finish(status=7)
+
+
+@pytest.mark.parametrize("policy", LIVE)
+def test_outages_under_each_policy(relay, policy):
+    dice, cuts = random.Random(policy), []
+
+    def fault(request, reply):
+        if request.type in (READ, WRITE) and relay.swap_files() and len(cuts) < 5:
+            if dice.random() < 0.05:
+                cuts.append(request)
+                cut_in_the_middle(reply or request)
+
+    relay.fault = fault
+    result = relay.run("hog -p 1 -o random -m 50 1M", frames=128, policy=policy)
+    assert HOG_OK in result.stdout and result.stats["reconnects"] >= 3
+
+
+@pytest.mark.check_kernel
+@pytest.mark.parametrize("segment", [0, 31000])
+def test_packets_are_lost_and_reordered(boot, segment):
+    settings = {"packet_loss": 2, "packet_reordering": 10, "large_segments": segment,
+                "server_patience": 60000}
+    result = boot("hog 1M", frames=128, set=settings)
+    assert HOG_OK in result.stdout and result.stats["reconnects"] == 0
+    assert result.stats["packets_lost"] > 0 and result.stats["packets_reordered"] > 0
