@@ -128,3 +128,21 @@ int frame_allocate(struct resident_set *set, struct frame **frame)
     *frame = frame_try_allocate(set);
     return *frame ? 0 : vm_wait(&frame_arrived);
 }
+
+/* Not frame_unlock, which would have two faulters that find no frame wake each other for ever. */
+int frame_allocate_copy(struct resident_set *set, struct frame *original, struct frame **copy)
+{
+    bool could_be_chosen = !original->locks;
+
+    if (could_be_chosen) {
+        policy->remove(original);
+        original->locks = FRAME_FILLING;
+    }
+    *copy = frame_try_allocate(set);
+    if (could_be_chosen) {
+        original->locks = 0;
+        policy->insert(original, ARRIVED_UNLOCKED);
+        TRACE(MOVE, frame_number(original), TRACE_TEXT("back"));
+    }
+    return *copy ? 0 : vm_wait(&frame_arrived);
+}

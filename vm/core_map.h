@@ -48,6 +48,9 @@ struct frame *frame_try_allocate(struct resident_set *set);
 /* The same as a step. */
 int frame_allocate(struct resident_set *set, struct frame **frame);
 
+/* The same for a copy of `original`, which keeps its page. */
+int frame_allocate_copy(struct resident_set *set, struct frame *original, struct frame **copy);
+
 /* Makes a frame unused, whatever its locks. Its page, if any, stays wherever it has its home. */
 void frame_free(struct frame *frame);
 

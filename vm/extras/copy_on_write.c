@@ -16,15 +16,10 @@ int copy_on_write(struct page *page, struct fault *fault)
 
     if (!page_can_leave(page))
         return frame_wait(original);
-    original->referenced = true;
 
-    int result = frame_allocate(fault_resident_set(fault), &copy);
+    int result = frame_allocate_copy(fault_resident_set(fault), original, &copy);
     if (result)
         return result;
-    if (page_frame(page) != original) { /* the policy has just evicted it */
-        frame_free(copy);
-        return AGAIN;
-    }
     page_copy(frame_memory(copy), frame_memory(original));
     page_leave(page);
     copy->referenced = copy->modified = true;
