@@ -1,5 +1,6 @@
-/* The PC's pair of 8259 interrupt controllers. They are set to end each interrupt by themselves, so
- * taking one costs no access to a port; the APIC would need one each time. */
+/* The PC's pair of 8259 interrupt controllers. The first ends each interrupt by itself, so the
+ * timer's costs no access to a port. The second must be told: the first listens to it for an edge,
+ * and with two of its lines raised at once there would otherwise never be another. */
 #include "arch/x86/interrupt.h"
 
 #include "arch/x86/io.h"
@@ -15,7 +16,9 @@
 #define COMMAND 0
 #define DATA 1
 #define START_SETUP 0x11
+#define EXPLICIT_END 0x01
 #define AUTOMATIC_END 0x03
+#define END_OF_INTERRUPT 0x20
 
 #define MAX_HANDLERS 8
 
@@ -39,18 +42,18 @@ static void enable_line(unsigned line)
     port_write8(SECOND_CONTROLLER + DATA, (uint8_t)(~enabled >> LINES_EACH));
 }
 
-static void set_up(uint16_t controller, uint8_t first_vector, uint8_t cascade)
+static void set_up(uint16_t controller, uint8_t first_vector, uint8_t cascade, uint8_t ending)
 {
     port_write8(controller + COMMAND, START_SETUP);
     port_write8(controller + DATA, first_vector);
     port_write8(controller + DATA, cascade);
-    port_write8(controller + DATA, AUTOMATIC_END);
+    port_write8(controller + DATA, ending);
 }
 
 void interrupt_init(void)
 {
-    set_up(FIRST_CONTROLLER, TRAP_FIRST_INTERRUPT, 1 << CASCADE_LINE);
-    set_up(SECOND_CONTROLLER, TRAP_FIRST_INTERRUPT + LINES_EACH, CASCADE_LINE);
+    set_up(FIRST_CONTROLLER, TRAP_FIRST_INTERRUPT, 1 << CASCADE_LINE, AUTOMATIC_END);
+    set_up(SECOND_CONTROLLER, TRAP_FIRST_INTERRUPT + LINES_EACH, CASCADE_LINE, EXPLICIT_END);
     enable_line(CASCADE_LINE);
 }
 
@@ -68,4 +71,6 @@ void interrupt_dispatch(unsigned line)
     for (const struct handler *handler = handlers; handler < handlers + handler_count; handler++)
         if (handler->line == line)
             handler->function(handler->argument);
+    if (line >= LINES_EACH)
+        port_write8(SECOND_CONTROLLER + COMMAND, END_OF_INTERRUPT);
 }
