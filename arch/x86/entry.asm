@@ -3,6 +3,7 @@
 ; A system call goes straight to its hook and back by sysret, which is much cheaper than iretq but
 ; loses rcx and r11. So sysret is used only while the frame says that they may be lost.
 
+KERNEL_DATA_SELECTOR equ 0x10
 USER_CODE_SELECTOR equ 0x33
 USER_DATA_SELECTOR equ 0x2b
 TRAP_VECTORS equ 48
@@ -103,6 +104,9 @@ leave_slowly:
 trap_entry:
     SAVE REGISTERS
 trap:
+    ; A trap leaves ss null, and syscall does not. QEMU would translate the kernel once for each.
+    mov eax, KERNEL_DATA_SELECTOR
+    mov ss, eax
     cld
     xor ebp, ebp
     mov rdi, rsp
