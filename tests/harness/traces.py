@@ -87,6 +87,7 @@ def story(name="hog"):
         ("page_out", 2, 0x500, 1, 150000, 0, "swap"),
         ("move", 100, "front"),
         ("detach", 100, 2, 0x500, 1),
+        ("move", 100, "kernel"),
         ("move", 101, "locked"),
         ("attach", 101, 2, 0x500, "swap"),
         ("page_in", 2, 0x500, 1, 90000, "swap"),
@@ -104,7 +105,7 @@ def story(name="hog"):
 
 
 STORY_COUNTERS = {"faults": 2, "zero_fills": 1, "code_page_ins": 0, "swap_ins": 1, "swap_outs": 1,
-                  "context_steals": 1, "pmeg_steals": 1, "frames_total": 4, "frames_unused": 3,
+                  "context_steals": 1, "pmeg_steals": 1, "frames_total": 3, "frames_unused": 2,
                   "frames_dirty": 0}
 
 

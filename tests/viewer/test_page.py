@@ -17,7 +17,7 @@ def after(*row):
 
 
 def list_of(page, which):
-    return page.ask(f"[...framesIn(viewer.machine, Place.{which})]")
+    return page.ask(f"[...viewer.lists.{which}.frames]")
 
 
 def cell_of(page, frame):
@@ -74,7 +74,7 @@ def test_it_plays_pauses_and_stops_at_the_end(open_page):
 def test_the_timeline_scrubs(open_page):
     page = open_page(WHOLE, "#0")
     left, width = page.ask("[viewer.timeline.left, viewer.timeline.width]")
-    page.click_at("timeline", left + width * 10.5 / (len(STORY) - 1), 20)
+    page.click_at("timeline", left + width * 5.5 / (len(STORY) - 6), 20)
     assert page.position == 11
     box = page.element("scrubber").rect
     page.click_at("scrubber", box["width"] - 1, box["height"] / 2)
@@ -83,7 +83,7 @@ def test_the_timeline_scrubs(open_page):
 
 def test_the_pictures_follow_a_frame_to_the_server(open_page):
     page = open_page(WHOLE, f"#{FIRST_FAULT}")
-    assert list_of(page, "ALLOCATE") == [101, 102, 103, 100]
+    assert list_of(page, "allocate") == [101, 102, 103, 100]
     assert colour_of(page, 100) == page.ask("viewer.segments.colour(2).fill")
     assert colour_of(page, 101) == "#ffffff"
     assert "7 hog" in page.text("contexts") and page.text("pmegs-note").startswith("1 of 256")
@@ -92,11 +92,13 @@ def test_the_pictures_follow_a_frame_to_the_server(open_page):
 
     page.press(Keys.RIGHT, Keys.RIGHT)
     assert "the clock hand is at 102" in page.text("core-map-note")
-    assert (list_of(page, "ALLOCATE"), list_of(page, "DIRTY")) == ([101, 102, 103], [100])
+    assert (list_of(page, "allocate"), list_of(page, "dirty")) == ([101, 102, 103], [100])
     page.press(Keys.RIGHT, Keys.RIGHT)
     assert page.text("dirty-note") == "1 being written, 0 waiting; the server is down"
-    page.ask(f"viewer.go({after('detach', 100, 2, 0x500, 1)})")
-    assert list_of(page, "ALLOCATE") == [100, 101, 102, 103] and colour_of(page, 100) == "#ffffff"
+    page.ask(f"viewer.go({after('move', 100, 'front')})")
+    assert list_of(page, "allocate") == [101, 102, 103, 100]  # behind the unused frames
+    page.press(Keys.RIGHT)
+    assert colour_of(page, 100) == "#ffffff"
 
 
 def test_a_click_on_a_page_shows_its_life(open_page):
@@ -144,11 +146,11 @@ def test_missing_events_are_announced(open_page):
 
 
 def test_a_million_events_open_and_any_place_is_the_same_from_either_side(open_page):
-    start, cycle = STORY[:7], STORY[7:25]
+    start, cycle = STORY[:7], STORY[7:LAST_FAULT]
     rounds = 1_000_000 // len(cycle) + 1
     page = open_page(traces.text_of(start + cycle * rounds))
     page.press(Keys.END)
     assert page.position > 1_000_000 and page.counters()["swap_ins"] == rounds
     page.ask(f"viewer.go({len(start) + 30_000 * len(cycle)})")
     assert page.counters()["faults"] == 60_000
-    assert list_of(page, "ALLOCATE") == [100, 102, 103, 101]
+    assert list_of(page, "allocate") == [102, 103, 101]

@@ -1,13 +1,12 @@
 """The page, on traces of real machines. The screenshots are left in build/screenshots."""
 
 import pytest
-from harness import traces
 from selenium.webdriver import Keys
 
 RUNS = {
     "paper": ("hog 2M & hog 1M; wait", {"frames": 384, "mmu": "sun2", "paper": True}),
     "default": ("hog 24M", {"memory": "16M"}),
-    "crowd": ("for i in $(seq 12); do hog 512K & done; wait", {"frames": 512, "mmu": "sun2"}),
+    "crowd": ("for i in $(seq 12); do hog 1M & done; wait", {"frames": 512, "mmu": "sun2"}),
     "thefts": ("hog 20M", {"mmu": "sun2"}),
     "bsd42": ("hog 2M", {"frames": 256, "policy": "bsd42"}),
 }
@@ -19,6 +18,7 @@ def test_the_last_picture_agrees_with_the_kernel(boot, open_page, tmp_path, name
     trace = tmp_path / f"{name}.jsonl"
     result = boot(command, trace=trace, **options)
     page = open_page(trace)
+    page.press("p")
     for width, height in [(1024, 768), (1280, 720), (1920, 1080), (1600, 900)]:
         page.resize(width, height)
         page.photograph(f"{name}-{width}")
@@ -29,7 +29,7 @@ def test_the_last_picture_agrees_with_the_kernel(boot, open_page, tmp_path, name
     assert page.text("verdict") == "equal to the kernel's own"
     assert not page.element("notice").is_displayed()
     shown = page.counters()
-    totals = traces.tally(traces.read(trace))
-    assert {each: shown[each] for each in totals} == {each: result.stats[each] for each in totals}
-    assert shown["faults"] > 0 and shown["frames_unused"] == shown["frames_total"]
-    assert page.text("process-list") == page.text("segment-list") == ""
+    assert shown["faults"] > 0 and shown == {each: result.stats[each] for each in shown}
+    assert page.text("process-list") == ""
+    assert page.ask("viewer.machine.segments.size") == result.stats["segments"]
+    assert page.text("pmegs-note").replace(",", "").startswith(f"{result.stats['pmegs_used']} of")

@@ -8,6 +8,10 @@
 #include "tests/host/simulation/model.h"
 #include "vm/core_map.h"
 
+/* The VM's check of its own tables is slow, so it follows every step only when a run is repeated.
+ */
+#define STEPS_BETWEEN_AUDITS 32
+
 extern uint64_t count_pmegs_used, count_contexts_used;
 
 void check_page(const struct process *process, vpn_t page, unsigned rights, const void *bytes)
@@ -51,7 +55,8 @@ static void check_context(const struct process *process)
 void check_step(void)
 {
     lock_acquire(&vm_lock); /* which is free, since nobody may sleep with it */
-    vm_check();
+    if (verbose || steps % STEPS_BETWEEN_AUDITS == 0)
+        vm_check();
     lock_release(&vm_lock);
     for (unsigned i = 0; i < PROCESSES_MAX; i++)
         if (processes[i] && processes[i]->space && !processes[i]->thread->killed)

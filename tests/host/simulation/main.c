@@ -25,10 +25,10 @@
 #define SECONDS_A_STEP 2 /* of the host's processor; more is a loop that never sleeps */
 
 struct hazards hazards;
+bool verbose;
 
 static char **arguments;
 static uint64_t random_state;
-static bool verbose;
 static FILE *trace_file;
 
 /* Every block of the VM's is counted at the end, and the model's are meant to stay. */

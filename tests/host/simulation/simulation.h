@@ -19,6 +19,8 @@ extern struct hazards {
     bool no_memory; /* kmalloc fails */
 } hazards;
 
+extern bool verbose;
+
 unsigned random_below(unsigned limit);
 bool one_in(unsigned odds);
 

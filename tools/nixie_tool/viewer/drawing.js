@@ -65,7 +65,7 @@ function drawPlace(pen, { x, y, width, height }, place) {
   const [cx, cy, r] = [x + width / 2, y + height / 2, Math.min(width, height) / 4];
   if (place === Place.DIRTY) {
     pen.beginPath();
-    pen.arc(cx, cy, r, 0, 2 * Math.PI);
+    pen.arc(cx, cy, Math.max(0.6 * r, 1.5), 0, 2 * Math.PI);
     paintMark(pen);
   } else if (place === Place.WRITING) {
     drawPolygon(pen, [[cx, cy - 1.2 * r], [cx + 1.2 * r, cy + r], [cx - 1.2 * r, cy + r]]);

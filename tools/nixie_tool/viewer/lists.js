@@ -41,6 +41,7 @@ class FrameList {
     const pitch = (width - 3) / slots;
     const gapSlot = frames.length > slots ? Math.floor(slots * 0.6) : slots;
     this.cells = [];
+    if (!frames.length) drawText(pen, "empty", 3, 3 + height / 2, { size: unit, align: "left" });
     for (let slot = 0; slot < Math.min(slots, frames.length); slot++) {
       const x = Math.round(3 + slot * pitch);
       const frame = frames[slot < gapSlot ? slot : frames.length - slots + slot];
@@ -53,7 +54,7 @@ class FrameList {
       const colour = viewer.frameColour(cell.frame);
       const mark = { ...cell, y: cell.y + 0.45 * height, height: 0.55 * height };
       const place = viewer.machine.place[cell.frame];
-      const y = cell.y + height * (place === Place.ALLOCATE ? 0.52 : 0.3);
+      const y = cell.y + height * (place === Place.DIRTY || place === Place.WRITING ? 0.3 : 0.52);
       const size = unit * Math.min(0.85, 4 / String(cell.frame).length);
       drawCell(pen, cell, colour);
       drawPlace(pen, mark, place);
@@ -73,17 +74,17 @@ class Lists {
 
   draw() {
     const { machine } = this.viewer;
-    const [kept, dirty, writing] = [Place.ALLOCATE, Place.DIRTY, Place.WRITING].map(
-      (place) => framesIn(machine, place));
+    const kept = framesIn(machine, Place.UNUSED, Place.ALLOCATE);
     this.allocate.draw(kept);
-    this.dirty.draw([...writing, ...dirty]);
+    this.dirty.draw(framesIn(machine, Place.WRITING, Place.DIRTY));
 
     const isSprite = machine.policy === "sprite";
     byId("allocate-title").textContent = isSprite ? "Allocate list" : "In the policy's keeping";
     byId("allocate-note").textContent = counted(kept.length, "frame") +
       (isSprite ? "; taken from the front, at the left" : ", in the order in which they came");
     byId("dirty-note").textContent =
-      `${number(writing.length)} being written, ${number(dirty.length)} waiting` +
+      `${number(machine.lengths[Place.WRITING])} being written, ` +
+      `${number(machine.lengths[Place.DIRTY])} waiting` +
       (machine.serverDown ? "; the server is down" : "");
   }
 }

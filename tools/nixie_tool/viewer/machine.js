@@ -5,8 +5,9 @@ const NONE = -1;
 const MOST_FRAMES = 1 << 21; // more than any machine has: a damaged trace must not hang the page
 const MOST_CONTEXTS = 1 << 10;
 
-/* Where a frame is. Each place is a circular list through `next` and `previous`. */
-const Place = { ALLOCATE: 0, DIRTY: 1, WRITING: 2, LOCKED: 3, KERNEL: 4 };
+/* Where a frame is. Each place is a circular list through `next` and `previous`. As in the
+ * kernel, the allocate list is in two parts, so that unused frames are always at its front. */
+const Place = { UNUSED: 0, ALLOCATE: 1, DIRTY: 2, WRITING: 3, LOCKED: 4, KERNEL: 5 };
 const PLACES = Object.keys(Place).length;
 const PLACE_OF_MOVE = new Map([
   ["front", Place.ALLOCATE],
@@ -54,7 +55,7 @@ function newMachine(trace) {
     },
   };
   for (let frame = machine.firstFrame; frame < frames; frame++) {
-    linkFrame(machine, frame, Place.ALLOCATE, false);
+    linkFrame(machine, frame, Place.UNUSED, false);
   }
   return machine;
 }
@@ -82,11 +83,16 @@ function unlinkFrame(machine, frame) {
   machine.lengths[machine.place[frame]]--;
 }
 
-/* The frames in a place, from the front. */
-function framesIn(machine, place) {
-  const frames = new Int32Array(machine.lengths[place]);
-  let link = machine.frames + place;
-  for (let i = 0; i < frames.length; i++) frames[i] = link = machine.next[link];
+/* The frames in one place after another, each from its front. */
+function framesIn(machine, ...places) {
+  const frames = new Int32Array(places.reduce((sum, place) => sum + machine.lengths[place], 0));
+  let count = 0;
+  for (const place of places) {
+    const head = machine.frames + place;
+    for (let link = machine.next[head]; link !== head; link = machine.next[link]) {
+      frames[count++] = link;
+    }
+  }
   return frames;
 }
 
@@ -136,8 +142,9 @@ const EFFECTS = {
   },
   move(machine, { frame, to }) {
     if (!isFrame(machine, frame) || !PLACE_OF_MOVE.has(to)) return;
+    const isUnused = to === "front" && machine.segment[frame] === NONE;
     unlinkFrame(machine, frame);
-    linkFrame(machine, frame, PLACE_OF_MOVE.get(to), to === "front");
+    linkFrame(machine, frame, isUnused ? Place.UNUSED : PLACE_OF_MOVE.get(to), to === "front");
   },
   clock(machine, { hand }) {
     machine.hand = hand;
@@ -171,14 +178,10 @@ const EFFECTS = {
 
 /* The kernel's counters, by their own names, as far as the events tell them. */
 function countersOf(machine) {
-  let unused = 0;
-  for (let frame = machine.firstFrame; frame < machine.frames; frame++) {
-    if (machine.segment[frame] === NONE && machine.place[frame] !== Place.KERNEL) unused++;
-  }
   return {
     ...machine.tally,
     frames_total: machine.frames - machine.firstFrame - machine.lengths[Place.KERNEL],
-    frames_unused: unused,
+    frames_unused: machine.lengths[Place.UNUSED],
     frames_dirty: machine.lengths[Place.DIRTY] + machine.lengths[Place.WRITING],
   };
 }

@@ -10,9 +10,10 @@ class Viewer {
 
     this.life = new Life(this);
     this.timeline = new Timeline(this);
+    this.lists = new Lists(this);
     this.coreMap = new CoreMap(this);
     // The core map comes last: it takes the room that the others leave.
-    this.pictures = [new Counters(this), new Processes(this), new Hardware(this), new Lists(this),
+    this.pictures = [new Counters(this), new Processes(this), new Hardware(this), this.lists,
       this.life, this.timeline, this.coreMap];
     this.controls = new Controls(this);
 
@@ -50,13 +51,14 @@ class Viewer {
     byId("notice").hidden = !notices.length;
   }
 
-  /* The event after # in the address; or else the middle fault, since both ends of a trace show
-   * an empty machine. */
+  /* The event after # in the address; or else the middle page-out or fault, since both ends of a
+   * trace show an empty machine. */
   openingPosition() {
     if (/^#\d+$/.test(location.hash)) return Number(location.hash.slice(1));
-    const faults = [];
-    this.trace.each(["fault"], (_, index) => faults.push(index + 1));
-    return faults[faults.length >> 1] ?? this.trace.length;
+    const positions = [];
+    const kind = this.trace.first("page_out") ? "page_out" : "fault";
+    this.trace.each([kind], (_, index) => positions.push(index + 1));
+    return positions[positions.length >> 1] ?? this.trace.length;
   }
 
   go(wanted) {

@@ -29,10 +29,21 @@ class Processes {
     byId("segment-list").replaceChildren(
       ...segmentBoxes.values(), ...more(machine.segments.size - ids.length));
 
+    if (!byId("processes").matches(":hover")) {
+      this.reveal(segmentBoxes.get(this.viewer.event.segment));
+    }
     const area = byId("pointers").getBoundingClientRect();
     byId("pointers").replaceChildren(...processBoxes.flatMap((box) => box.segments
       .filter((id) => segmentBoxes.has(id))
       .map((id) => this.pointer(area, box, segmentBoxes.get(id), id))));
+  }
+
+  /* Scrolls the panel, and never the page, if the box is out of sight. */
+  reveal(box) {
+    if (!box) return;
+    const panel = byId("processes");
+    const [outer, inner] = [panel, box].map((each) => each.getBoundingClientRect());
+    panel.scrollTop += Math.max(inner.bottom - outer.bottom, 0) + Math.min(inner.top - outer.top, 0);
   }
 
   processBox(pid, { name, segments }) {
@@ -45,7 +56,7 @@ class Processes {
   segmentBox(id) {
     const { machine, segments, event } = this.viewer;
     const { inactive, resident } = machine.segments.get(id);
-    const label = (inactive ? "inactive " : "") + segments.label(id);
+    const label = inactive ? segments.label(id).replace("code of", "inactive:") : segments.label(id);
     const badge = element("span", { className: "badge" }, id);
     badge.style.background = segments.colour(id).fill;
     badge.style.color = segments.colour(id).ink;

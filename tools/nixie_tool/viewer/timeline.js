@@ -22,7 +22,7 @@ class Timeline {
     this.trace = viewer.trace;
     this.canvas = byId("timeline");
     this.byTime = true;
-    this.start = this.trace.timeAt(0);
+    this.start = this.trace.first("process")?.time ?? this.trace.timeAt(0); // boot is all blank
     this.span = this.trace.timeAt(this.trace.length) - this.start || 1;
 
     this.outages = [];
