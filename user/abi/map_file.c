@@ -147,12 +147,29 @@ static void cut_while_modified(void)
     SHOW(lseek(file, 0, SEEK_END));
 }
 
+/* A page that is not loaded yet comes from a file that has been written since it was mapped. */
+static void written_through_another_descriptor(int sharing)
+{
+    const char *name = sharing == MAP_SHARED ? "shared reader" : "private reader";
+
+    close(create_filled(name, PAGES, 10));
+    char *memory = mmap(NULL, PAGES * PAGE, PROT_READ, sharing, open(name, O_RDONLY), 0);
+    int writer = open(name, O_WRONLY);
+    SHOW(pwrite(writer, "new", 4, 20 * PAGE));
+    SAY("%s: '%s'", name, memory + 20 * PAGE);
+    close(writer);
+    crowd_out();
+    CHECK(pages_match(memory, 20, 10) && pages_match_from(memory, 21, PAGES - 21, 10));
+}
+
 int main(void)
 {
     permissions();
     private_mapping();
     shared_mapping();
     written_by_a_child();
+    written_through_another_descriptor(MAP_SHARED);
+    written_through_another_descriptor(MAP_PRIVATE);
     the_end(MAP_SHARED);
     the_end(MAP_PRIVATE);
     cut_while_modified();

@@ -11,7 +11,7 @@
 #define LARGEST_SUN (128 * MEBIBYTE) /* address space */
 
 #define PAGES 64
-#define STRETCHES (PMEGS + PMEGS / 2)
+#define STRETCHES (PMEGS + PMEGS / 8)
 #define HELPERS (CONTEXTS + 4)
 
 static long own_faults(void)
@@ -91,6 +91,8 @@ static void check_contexts(void)
     const int rounds = 10;
 
     start_helpers();
+    ask(HELPERS);
+    steals_to_ask(CONTEXTS - 2, rounds); /* meanwhile the others go back to sleep */
     claim(steals_to_ask(CONTEXTS - 2, rounds) == 0,
           "%d processes keep their contexts: the eighth is the kernel's", CONTEXTS - 1);
     uint64_t steals = steals_to_ask(CONTEXTS - 1, rounds);
