@@ -191,3 +191,30 @@ def test_gdb_and_the_shell_share_a_terminal(tmp_path):
         assert terminal.wait() == 0
     finally:
         terminal.close()
+
+
+def test_stops_at_vm_fault_under_grub(tmp_path):
+    answers, _ = debug(tmp_path, ["--boot=grub", "--command=true"], ["break vm_fault", "continue"])
+    assert "Breakpoint 1, vm_fault (" in answers[1]
+
+
+def test_the_stub_is_private(tmp_path):
+    answers, _ = debug(tmp_path, [], ['shell stat -L -c "%a %u" "${NIXIE_SOCKET%/*}"', "kill"])
+    assert answers[0] == f"700 {os.geteuid()}"
+
+
+def test_helpers_leave_a_stopped_program_undisturbed(tmp_path, share):
+    answers, everything = debug(
+        tmp_path, ["--share", share, "--program=debuggee", "--command=./debuggee"],
+        ["tbreak far_away", "continue", "info registers", *HELPERS, "info registers", "continue"])
+    assert answers[2] == answers[-2] and "answer 42" in everything
+
+
+@pytest.mark.parametrize("loader", ["direct", "grub"])
+def test_the_cards_interrupts_reach_its_driver(tmp_path, loader):
+    """The firmwares differ in what they say of its line, and polling would hide a wrong one."""
+    command = "sh -c 'yes >/dev/null & for i in $(seq 50); do : </bin/sh; done; kill $!'"
+    answers, _ = debug(tmp_path, [f"--boot={loader}", f"--command={command}"],
+                       ["break interrupt_dispatch if line == 'card.c'::device.pci.line",
+                        "ignore 1 10", "continue"])
+    assert "Breakpoint 1, interrupt_dispatch (" in answers[2], answers
