@@ -19,6 +19,7 @@
 #include "net/mischief.h"
 
 #define DHCP_PATIENCE (15 * SECOND)
+#define MOST_POLLS_SKIPPED 128U
 
 SETTING(net_poll, SETTING_PLAIN, 300, 0, 10000,
         "microseconds that an idle processor polls for a reply before it halts");
@@ -43,19 +44,31 @@ static void on_interrupt(void *unused)
 }
 
 /* A reply takes about as long as halting and being interrupted, so an idle processor looks out for
- * it first. */
+ * it first. On a busy host that only keeps the server from running, so each poll that finds nothing
+ * doubles the number that are left out. */
 static void poll_while_idle(void)
 {
+    static unsigned penalty, polls_to_skip;
+
     if (!reply_is_due)
         return;
     reply_is_due = false;
-    card_set_interrupts(false);
+    if (polls_to_skip) {
+        polls_to_skip--;
+        return;
+    }
 
     nanos_t deadline = time_now() + setting_net_poll * MICROSECOND;
+    card_set_interrupts(false);
     while (!card_has_frames() && time_now() < deadline)
         continue;
-    if (!card_has_frames())
+    if (card_has_frames()) {
+        penalty = penalty * 3 / 4;
+    } else {
+        polls_to_skip = penalty;
+        penalty = MIN(2 * penalty + 1, MOST_POLLS_SKIPPED);
         card_set_interrupts(true);
+    }
     if (card_has_frames())
         net_wake();
 }

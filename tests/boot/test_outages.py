@@ -3,7 +3,7 @@
 import random
 
 import pytest
-from harness import traces, wait_until
+from harness import traces
 from harness.policies import LIVE
 from harness.relay import FLUSH, READ, WRITE, Answer, Cut, message, once
 from harness.served import relay_fixture  # noqa: F401
@@ -18,7 +18,7 @@ def cut_in_the_middle(whole):
 
 @pytest.mark.both_kernels
 def test_a_server_is_killed_and_comes_back(relay, tmp_path):
-    machine = relay.start("hog --wait -p 1 4M", frames=256, trace=tmp_path / "trace")
+    machine = relay.start("hog --wait -p 1 2M", frames=256, trace=tmp_path / "trace")
     machine.wait_for_output("hog: written")
     relay.kill_server()
     machine.send("\n")
@@ -97,39 +97,18 @@ def test_a_server_that_is_only_slow_keeps_its_connection(relay):
 
 
 @pytest.mark.both_kernels
-def test_others_run_during_an_outage_and_a_waiter_can_be_killed(relay):
-    """The first round loads the code that the second needs."""
-    script = """
-        for round in 1 2; do
-            read go
-            { read line </etc/passwd; echo read; read go <&3; } 3<&0 &
-            i=0; while [ $i -lt 2000 ]; do i=$((i + 1)); done
-            kill -9 $!; wait $! 2>&-
-            echo "round $round: $?"
-        done; read go"""
-    machine = relay.start(script)
-    machine.send("\n")
-    machine.wait_for_output("round 1")
+@pytest.mark.parametrize("wait", ["page", "file"])
+def test_others_run_during_an_outage_and_a_waiter_can_be_killed(relay, wait):
+    relay.add("test/kill_waiter")
+    machine = relay.start(["./kill_waiter", wait], frames=256)
+    machine.wait_for_output("ready")
     relay.kill_server()
     machine.wait_for_log(LOST)
     machine.send("\n")
-    machine.wait_for_output("round 2: 137")
+    machine.wait_for_output("the waiter is dead")
+    assert BACK not in machine.log
     relay.start_server()
-    machine.send("\n")
     machine.finish()
-
-
-def test_a_process_that_waits_for_a_page_can_be_killed(relay):
-    script = """
-        hog -p 1000000 2M & read go
-        kill -9 $!; wait $!; echo "status $?" """
-    machine = relay.start(script, frames=256)
-    wait_until(relay.swap_files, "the hog to page")
-    relay.kill_server()
-    machine.wait_for_log(LOST)
-    machine.send("\n")
-    relay.start_server()
-    assert "status 137" in machine.finish().stdout
 
 
 def test_a_machine_stops_though_its_server_is_away(relay):

@@ -176,7 +176,8 @@ class Relay:
         self._diod = subprocess.Popen(
             [paths.find_tool("diod", "diod"), "--foreground", "--no-auth", "--no-userdb",
              "--config-file", os.devnull, "--listen", self._socket, "--export", self.root],
-            stdin=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+            stdin=subprocess.DEVNULL, stderr=subprocess.DEVNULL,
+            restore_signals=False)  # diod would die of SIGPIPE when a connection is cut
         wait_until(self._socket.exists, "diod to listen")
 
     def kill_server(self):
