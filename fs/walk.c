@@ -39,7 +39,9 @@ static int note(struct node *node, struct p9_qid found)
     if (node->opens && node->type == MODE_REGULAR &&
         (found.type != MODE_REGULAR || found.inode != node->inode)) {
         error = -ESTALE;
-    } else if (!node->is_pinned || found.type == MODE_DIRECTORY) {
+    } else if (node->is_pinned && found.type != MODE_DIRECTORY) {
+        error = found.type ? -ENOTDIR : 0;
+    } else {
         if (node->type != found.type)
             fid_clunk(&node->fid);
         node->type = found.type;

@@ -14,6 +14,7 @@
 
 #define FIRST_PAUSE (5 * MILLISECOND)
 #define LONGEST_PAUSE (500 * MILLISECOND)
+#define FICKLE_PAUSE (50 * MILLISECOND)
 #define SHORT_PATIENCE (2 * SECOND) /* while the machine starts or stops */
 
 COUNTER(reconnects);
@@ -119,8 +120,7 @@ static void run_recovery(void *argument)
         TRACE(OUTAGE, false);
 
         /* A server that breaks every new connection at once is not hurried. */
-        if (time_now() - server->up_since > pause)
-            pause = 0;
+        pause = time_now() - server->up_since > pause ? 0 : MIN(pause, FICKLE_PAUSE);
         connect(server, &pause);
         if (server->state == SERVER_UP) {
             count_reconnects++;

@@ -1,6 +1,6 @@
 /* Feeds the 9P decoder any stream, cut into any pieces, while one request of each kind awaits its
- * reply. A request's tag is its place in `kinds`. Its room for data is an allocation of exactly that
- * size, so the sanitizer sees a byte too many. */
+ * reply. A request's tag is its place in `kinds`. Its room for data is an allocation of exactly
+ * that size, so the sanitizer sees a byte too many. */
 #include <assert.h>
 #include <stdlib.h>
 #include <string.h>
@@ -10,8 +10,8 @@
 #define ROOM 300
 
 static const enum p9_type kinds[] = {
-    P9_VERSION, P9_ATTACH,  P9_WALK,   P9_OPEN,  P9_CREATE, P9_READ,  P9_WRITE,   P9_READDIR,
-    P9_READLINK, P9_GETATTR, P9_STATFS, P9_LOCK,  P9_MKDIR,  P9_CLUNK, P9_SYMLINK, P9_RENAME};
+    P9_VERSION,  P9_ATTACH,  P9_WALK,   P9_OPEN, P9_CREATE, P9_READ,  P9_WRITE,   P9_READDIR,
+    P9_READLINK, P9_GETATTR, P9_STATFS, P9_LOCK, P9_MKDIR,  P9_CLUNK, P9_SYMLINK, P9_RENAME};
 
 int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size);
 

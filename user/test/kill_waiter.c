@@ -39,7 +39,7 @@ int main(int count, char **arguments)
 
     close(ready[1]);
     if (mlock(__executable_start, (size_t)(end - __executable_start)) != 0 ||
-        mlock((char *)__builtin_frame_address(0) - STACK_IN_USE, STACK_IN_USE + PAGE) != 0)
+        mlock((char *)__builtin_frame_address(0) - STACK_IN_USE, STACK_IN_USE) != 0)
         err(2, "mlock");
     if (read(ready[0], &byte, 1) != 0 || dprintf(STDOUT_FILENO, "ready\n") < 0 ||
         read(STDIN_FILENO, &byte, 1) != 1)
