@@ -1,4 +1,4 @@
-/* The kernel heap, after 4.3BSD's: powers of two up to half a page, whole pages above. Its frames
+/* The kernel heap, after 4.3BSD's: powers of two up to a page, whole pages above. Its frames
  * come from the VM, and go back when they are empty. */
 #pragma once
 
