@@ -1,5 +1,6 @@
 /* experiment: the workloads behind `nixie paper`. Each measurement is printed as a line of JSON:
- * its name, its seconds, how many things it did, and how much each of the kernel's counters grew. */
+ * its name, its seconds, how many things it did, and how much each of the kernel's counters grew.
+ */
 #include "lib/clock.h"
 #include "lib/pages.h"
 #include "lib/vmstat.h"

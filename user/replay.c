@@ -57,7 +57,9 @@ static bool next_reference(size_t *page, bool *is_write)
 /* The mapping grows with the pages that are named, so a short string fits a Sun-2's addresses. */
 static volatile char *reach(size_t page)
 {
-    enum { STRETCH = 256 };
+    enum {
+        STRETCH = 256
+    };
     static char *stretches[PAGES / STRETCH];
     char **stretch = &stretches[page / STRETCH];
 
