@@ -62,7 +62,8 @@ def test_paper_judges_every_claim_and_those_that_are_counts_hold():
 
 
 def test_paper_says_when_a_claim_does_not_hold():
-    assert str(Claim("It is small.", False, "it is 9")) == "DOES NOT HOLD: It is small. Here it is 9."
+    claim = Claim("It is small.", False, "it is 9")
+    assert str(claim) == "DOES NOT HOLD: It is small. Here it is 9."
 
 
 def test_code_size_counts_neither_comments_nor_blank_lines():

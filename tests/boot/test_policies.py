@@ -46,9 +46,9 @@ def test_the_kernel_faults_as_often_as_the_simulator_says(boot):
     assert bounds["second-chance"][1] < bounds["fifo"][0], "neither could pass for the other"
 
     for policy, (least, most) in bounds.items():
-        result = boot(["replay"], input=commas(references), policy=policy, frames=frames, paper=True)
+        result = boot(["replay"], input=commas(references), policy=policy, frames=frames,
+                      paper=True)
         assert result.stdout == "replay: 8000 references\n"
-        print(policy, least, sum(result.stats[name] for name in FILLS), most)
         assert least <= sum(result.stats[name] for name in FILLS) <= most
 
 

@@ -78,7 +78,8 @@ def test_bsd42_runs_the_daemon_at_each_allocation_at_minfree():
     assert after.unused + len(after.hidden) == 256 // 32
 
 
-@pytest.mark.parametrize("policy, nbig, victim", [("bsd42", 1, 2), ("bsd42", 2, 1), ("bsd43", 1, 2)])
+@pytest.mark.parametrize("policy, nbig, victim",
+                         [("bsd42", 1, 2), ("bsd42", 2, 1), ("bsd43", 1, 2)])
 def test_the_oldest_of_the_largest_processes_is_swapped_out_for_a_while(policy, nbig, victim):
     machine = Puppet(policy, 256, swapper_nbig=nbig, bsd42_scan_rate=0, bsd43_fastscan=1)
     machine.touch(range(40)).touch(range(100, 180), True, 1).touch(range(200, 325), True, 2)

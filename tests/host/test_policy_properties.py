@@ -6,6 +6,7 @@ import pytest
 
 from harness import host
 from harness.policies import BELADY, IDEAL, LIVE, program, simulate
+from nixie_tool.simulator import catalogue
 
 FRAMES = [1, 2, 3, 5, 8, 17, 40, 64, 150]
 
@@ -43,7 +44,9 @@ def plain_faults(pages, frames, policy):
 
 def test_beladys_anomaly():
     assert simulate(BELADY, ["fifo", "lru", "opt"], [3, 4]) == {
-        ("fifo", 3): 9, ("fifo", 4): 10, ("lru", 3): 10, ("lru", 4): 8, ("opt", 3): 7, ("opt", 4): 6}
+        ("fifo", 3): 9, ("fifo", 4): 10,
+        ("lru", 3): 10, ("lru", 4): 8,
+        ("opt", 3): 7, ("opt", 4): 6}
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -54,6 +57,15 @@ def test_no_policy_beats_opt(seed):
     assert len(faults) == len(LIVE + IDEAL) * len(FRAMES)
     for (policy, frames), count in faults.items():
         assert len(set(pages)) <= faults["opt", frames] <= count <= len(pages), (policy, frames)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_no_setting_in_its_range_stops_a_policy(seed):
+    chance = random.Random(seed)
+    settings = [f"--set={name}={chance.choice([setting.least, setting.most])}"
+                for name, setting in catalogue().settings.items() if name != "reference_us"]
+    faults = simulate(random_references(seed)[1], [*LIVE, "opt"], [1, 8, 64], *settings)
+    assert all(count >= faults["opt", frames] for (_, frames), count in faults.items())
 
 
 @pytest.mark.parametrize("seed", range(3))

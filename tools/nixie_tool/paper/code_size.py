@@ -20,9 +20,11 @@ PARTS = {
 }
 
 # Lines of C, the same without comments, and bytes compiled.
-NELSON = {DEPENDENT: (2423, 970, 8560), INDEPENDENT: (2825, 1095, 8484), "total": (5248, 2065, 17044)}
+NELSON = {DEPENDENT: (2423, 970, 8560), INDEPENDENT: (2825, 1095, 8484),
+          "total": (5248, 2065, 17044)}
 UNIX_CODE_LINES = 3833
 
+FUNCTION = re.compile(r"^\w+ (\w+) [tT] \S+\t(.*):\d+", re.MULTILINE)  # a line from nm
 COMMENT_OR_LITERAL = re.compile(r"""/\*.*?\*/|//[^\n]*|("(?:\\.|[^"\\])*"|'(?:\\.|[^'\\])*')""",
                                 re.DOTALL)
 
@@ -45,8 +47,7 @@ def compiled_bytes(files: list[PurePath]) -> Counter[str | None]:
     symbols = subprocess.run([paths.find_tool("nm", "binutils"), "--print-size", "--line-numbers",
                               paths.built(paths.KERNEL)], stdout=subprocess.PIPE, check=True).stdout
     sizes: Counter[str | None] = Counter()
-    for size, origin in re.findall(r"^\w+ (\w+) [tT] \S+\t(.*):\d+", symbols.decode(errors="replace"),
-                                   re.MULTILINE):
+    for size, origin in FUNCTION.findall(symbols.decode(errors="replace")):
         for file in files:
             if f"/{origin}".endswith(f"/{file}"):
                 sizes[part_of(file)] += int(size, 16)
@@ -71,7 +72,7 @@ def table_1() -> Finding:
     rows = [["", "lines of C", "Nelson", "without comments", "Nelson", "bytes compiled", "Nelson"]]
     for part in DEPENDENT, INDEPENDENT, "total", EXTRAS, RIVALS:
         pairs = zip(sizes[part], NELSON.get(part, (0, 0, 0)))
-        rows.append([part, *(f"{number:,}" if number else "-" for pair in pairs for number in pair)])
+        rows.append([part, *(f"{size:,}" if size else "-" for pair in pairs for size in pair)])
     code_lines = sizes["total"][1]
     share = sizes[DEPENDENT][1] / code_lines
     return Finding(

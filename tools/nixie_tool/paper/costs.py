@@ -37,7 +37,8 @@ def table_3() -> Finding:
           f"{median(sprite['in use'], 'evictions'):.2f}"],
          ["read from the server", microseconds(file), "10 to 30 ms", "-", "-",
           f"{median(sprite['file'], 'evictions'):.2f}"]],
-        [Claim(f"Detaching a page costs little beside {filling} (4.2.5).", detach <= SMALL_SHARE * cost,
+        [Claim(f"Detaching a page costs little beside {filling} (4.2.5).",
+               detach <= SMALL_SHARE * cost,
                f"it adds {detach / cost:.0%}; up to {SMALL_SHARE:.0%} would count")
          for filling, cost in [("zero-filling it", free), ("filling it from the server", file)]])
 
@@ -58,8 +59,8 @@ def table_4() -> Finding:
     return Finding(
         "Table 4: the overhead of the clock",
         f"The share of the processor that the clock takes, in {CLOCK_FRAMES:,} frames, at "
-        f"{SPEED_UP} times Nelson's rates. He timed a loop with and without the clock; the kernel's "
-        "own stopwatch is steadier under an emulator, but leaves out the TLB misses that follow.",
+        f"{SPEED_UP} times Nelson's rates. He timed a loop with and without the clock; the "
+        "kernel's stopwatch is steadier under an emulator, but omits the TLB misses that follow.",
         rows,
         [Claim("A referenced page costs the clock most, and an unused one least (7.3.2).",
                referenced > in_use > unused,

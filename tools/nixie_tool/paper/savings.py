@@ -13,7 +13,7 @@ def reclaim_faults() -> Finding:
     sprite, unix = (run["reclaim_faults"] for run in runs.values())
     return Finding(
         "Reclaim faults",
-        f"`{shlex.join(workloads.HOG)}` in {workloads.HOG_FRAMES} frames; half of the touches write.",
+        f"`{shlex.join(workloads.HOG)}` in {workloads.HOG_FRAMES} frames; half the touches write.",
         [["", "pages filled", "reclaim faults", "Nelson"],
          *([policy, f"{sum(run[name] for name in FILLS):,}", f"{run['reclaim_faults']:,}", his]
            for (policy, run), his in zip(runs.items(), ["none", "some"]))],
@@ -56,7 +56,8 @@ def shared_pmegs() -> Finding:
          *([name, *(f"{run[key]:,.0f}" for key in ("faults", "context_steals", "pmeg_steals"))]
            for name, run in [("a heap each, read once", apart), ("one heap, read once", shared),
                              ("one heap, read 20 times", many)])],
-        [Claim("One sharer's fault validates the page for all (A.2).", saved >= 0.9 * shared["count"],
+        [Claim("One sharer's fault validates the page for all (A.2).",
+               saved >= 0.9 * shared["count"],
                f"sharing saves {saved:,.0f} faults on {shared['count']:,.0f} pages read; "
                "nine in ten would count"),
          Claim("A process whose context was stolen finds its PMEGs still there (A.2).",
