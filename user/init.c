@@ -7,10 +7,13 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/ioctl.h>
+#include <sys/param.h>
 #include <sys/prctl.h>
+#include <sys/sysinfo.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
+#define MEBIBYTE (1UL << 20)
 #define PR_GET_EXEC_FAILURE 0x4e697869 /* Nixie's own: why the last exec refused a file */
 
 enum {
@@ -19,15 +22,25 @@ enum {
     STATUS_SIGNAL_BASE = 128
 };
 
-static const char greeting[] =
-    "\n"
-    "Welcome to Nixie. This machine has no disk: its files and its swap are on a server.\n"
-    "  hog 100M     use more memory than there is, and check every byte\n"
-    "  vmstat       see what that cost; also `segments` and `vmtop`\n"
-    "  exit         power off\n"
-    "\n";
-
 static char *environment[] = {"PATH=/bin", "HOME=/work", "TERM=vt100", "USER=root", NULL};
+
+/* The hog that it suggests is half as large again as memory, if the address space has room. */
+static void greet(void)
+{
+    struct sysinfo machine;
+    char hog[32];
+
+    sysinfo(&machine);
+    unsigned long room = (unsigned long)&machine / 4 * 3; /* the stack is at the top */
+    snprintf(hog, sizeof(hog), "hog %luM", MIN(machine.totalram / 2 * 3, room) / MEBIBYTE + 1);
+    dprintf(
+        STDOUT_FILENO,
+        "\nWelcome to Nixie. This machine has no disk: its files and its swap are on a server.\n"
+        "  %-12s fill memory until it pages, and check every byte\n"
+        "  vmstat       see what that cost; also `segments` and `vmtop`\n"
+        "  exit         power off\n\n",
+        hog);
+}
 
 static _Noreturn void run(char **command)
 {
@@ -71,7 +84,7 @@ int main(int argc, char **argv)
     if (chdir("/work") != 0)
         environment[1] = "HOME=/";
     if (argc == 1)
-        dprintf(STDOUT_FILENO, "%s", greeting);
+        greet();
     pid_t child = start(argc > 1 ? argv + 1 : shell);
     if (child < 0) {
         perror("init: vfork");

@@ -148,11 +148,11 @@ static int find_code(struct exec *exec)
 {
     struct file_version version;
     struct file *file;
+    char *found = NULL;
 
+    int result = files_find_program(exec->directory, exec->path, exec->flags, &version, &found);
     kfree(exec->full_path);
-    exec->full_path = NULL;
-    int result =
-        files_find_program(exec->directory, exec->path, exec->flags, &version, &exec->full_path);
+    exec->full_path = found;
     if (result == -ENOENT && exec->scripts)
         current_process()->exec_failure = "the interpreter on its #! line does not exist";
     if (result || (exec->code = vm_code_find(&version)))

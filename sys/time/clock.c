@@ -54,7 +54,7 @@ nanos_t clock_read(enum clock clock, const struct process *process)
 
 nanos_t clock_deadline(enum clock clock, nanos_t time)
 {
-    nanos_t present = clock_read(clock, NULL);
+    nanos_t present = clock_read(clock, current_process());
 
     return time_now() + (time > present ? time - present : 0);
 }

@@ -112,3 +112,10 @@ def test_random_calls_harm_nothing(boot, options):
     result = boot([boot.add("test/random_calls"), seed, rounds], timeout=120 + rounds, **options)
     made, succeeded = map(int, re.findall(r"\d+", result.stdout))
     assert made > 100 * rounds and made / 10 < succeeded < made
+
+
+def test_the_greeting_suggests_a_command_that_pages(boot):
+    machine = boot.terminal(memory="8M")
+    machine.pty.expect(r"(hog \d+M) ")
+    machine.pty.sendline(f"{machine.pty.match[1]}; exit")
+    assert machine.finish().stats["swap_ins"] > 0

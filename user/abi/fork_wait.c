@@ -21,8 +21,9 @@ static pid_t child_that_pauses(void)
 {
     pid_t child = fork();
 
-    while (child == 0)
-        pause();
+    if (child == 0)
+        for (;;)
+            pause();
     return child;
 }
 

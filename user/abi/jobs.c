@@ -7,8 +7,9 @@ static pid_t member_of(pid_t group)
 {
     pid_t child = fork();
 
-    while (child == 0)
-        pause();
+    if (child == 0)
+        for (;;)
+            pause();
     REQUIRE(setpgid(child, group) == 0);
     return child;
 }

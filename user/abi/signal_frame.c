@@ -68,7 +68,7 @@ static void faults(void)
     PROVOKE(*wild, wild);
     wild = (char *)0x8000000000000000;
     PROVOKE(*wild, NULL);
-    PROVOKE(seven /= zero, NULL); /* NOLINT(clang-analyzer-core.DivideZero) */
+    PROVOKE(seven = seven / zero, NULL); /* NOLINT(clang-analyzer-core.DivideZero) */
     PROVOKE(__builtin_trap(), NULL);
     PROVOKE(__asm__ volatile("int3"), NULL);
     PROVOKE(__asm__ volatile("hlt"), NULL);
