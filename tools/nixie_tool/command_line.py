@@ -20,6 +20,8 @@ def escape(path: str | Path) -> str:
 
 def guest_address(server: Server) -> str:
     """The server's address and port as the machine sees them."""
+    if server.host == "localhost":  # which a bare container may not know
+        return f"{HOST_ALIAS}:{server.port}"
     try:
         address = socket.gethostbyname(server.host)
     except (OSError, UnicodeError):
