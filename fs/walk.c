@@ -102,6 +102,11 @@ static int advance(struct walk *walk, const struct fid *from)
         return error == -ENOENT && note(walk->stop, (struct p9_qid){0}) ? -ESTALE : error;
     }
 
+    if (request.count > 1 && p9_reply_qid(&request, 0).inode == p9_reply_qid(&request, 1).inode) {
+        fid_clunk(&next); /* nfs-ganesha describes only the last node, over and over */
+        walk->stride = 1;
+        return 0;
+    }
     error = check_passed(walk, &request);
     if (error || request.count < request.names) {
         fid_clunk(&next); /* diod keeps the fid even of a walk that fell short */

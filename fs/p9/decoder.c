@@ -7,6 +7,7 @@
 #include "lib/string.h"
 
 #define ERRNO_MAX 133
+#define OLD_ERROR_REPLY 107 /* plain 9P2000's number, under which nfs-ganesha sends its errno */
 
 /* The size of each reply's fields. A walk's qids and a version's name come on top. */
 static const uint8_t fields_size[P9_REMOVE + 1] = {
@@ -36,7 +37,7 @@ static bool brings_data(unsigned type)
 /* The type of request that the reply claims to answer. */
 static unsigned type_of(const struct p9_decoder *decoder)
 {
-    return decoder->header[4] - 1U;
+    return decoder->header[4] == OLD_ERROR_REPLY ? P9_ERROR : decoder->header[4] - 1U;
 }
 
 static const char *check_header(struct p9_decoder *decoder)
