@@ -1,7 +1,8 @@
 /* Giving a new name to a directory, a link or a special file.
  *
- * The name was free when it was looked up. So if a request had to be repeated and finds it taken by
- * the right kind of thing, it was the first try that took it. */
+ * The name was free when it was looked up, and the exclusive hold keeps this machine's other
+ * processes from it. So if a request had to be repeated and finds it taken by the right kind of
+ * thing, it was the first try that took it. */
 #include "fs/fs.h"
 #include "fs/open_file.h"
 
@@ -39,10 +40,13 @@ static int create(struct node *node, unsigned type, struct node *second, struct 
     int error = node->type ? -EEXIST : node_check_writable(node);
 
     if (!error)
-        error = names_hold(false);
+        error = names_hold(true);
     if (error)
         return error;
-    error = node->state == NODE_NAMED ? node_create_held(node, type, second, request) : -EEXIST;
+    if (node->type || node->state != NODE_NAMED)
+        error = -EEXIST;
+    else
+        error = node_create_held(node, type, second, request);
     names_release();
     return error;
 }

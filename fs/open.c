@@ -183,7 +183,7 @@ int file_open(struct node *node, unsigned flags, unsigned mode, struct file **op
     file->flags = flags & (OPEN_READ | OPEN_WRITE);
     file->references = 1;
 
-    int error = names_hold(false);
+    int error = names_hold(flags & OPEN_CREATE && !node->type);
     if (!error) {
         error = open_or_create_held(file, flags, mode);
         names_release();

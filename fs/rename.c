@@ -17,12 +17,22 @@ static bool is_missing(int error)
     return error == -ENOENT || error == -ESTALE;
 }
 
+/* 9P has two ways to remove. diod knows only the older, and that one crashes nfs-ganesha. */
 static int remove_on_server(struct node *node)
 {
+    struct p9_export *export = node->mount->export;
     struct p9_request request;
+    int error = -EOPNOTSUPP;
 
-    p9_make(&request, P9_REMOVE);
-    int error = node_ask_held(node, NULL, &request);
+    if (!export->lacks_unlink) {
+        p9_make_unlink(&request, node->name, node->type == MODE_DIRECTORY);
+        error = node_ask_held(node, node->parent, &request);
+    }
+    if (error == -EOPNOTSUPP || error == -ENOSYS) {
+        export->lacks_unlink = true;
+        p9_make(&request, P9_REMOVE);
+        error = node_ask_held(node, NULL, &request);
+    }
     if (is_missing(error))
         return request.sends ? 0 : -ENOENT;
     return error;

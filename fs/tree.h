@@ -83,9 +83,10 @@ void node_detach(struct node *node);
 
 bool node_has_moved_since(const struct node *node, uint64_t time);
 
-/* names.c: a hold on the names is shared by all who use a path, and exclusive for a rename or a
- * removal. So no path changes under a request, and no link can be slipped into one. It is kept
- * through an outage, never while allocating, and never twice. Taking it gives 0 or -EINTR. */
+/* names.c: a hold on the names is shared by all who use a path, and exclusive for making,
+ * changing or removing a name. So no path changes under a request, and no link can be slipped into
+ * one. It is kept through an outage, never while allocating, and never twice. Taking it gives 0 or
+ * -EINTR. */
 
 int names_hold(bool exclusively);
 void names_release(void);

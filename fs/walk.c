@@ -168,7 +168,7 @@ void node_give_fid(struct node *node, struct fid *fid)
 /* Whether the server would follow a link if it were sent this request. */
 static bool would_follow(const struct node *node, const struct node *second, enum p9_type type)
 {
-    if (type == P9_RENAME)
+    if (type == P9_RENAME || type == P9_UNLINK)
         return second->type == MODE_LINK;
     return node->type == MODE_LINK && type != P9_GETATTR && type != P9_READLINK &&
            type != P9_REMOVE;
@@ -186,7 +186,9 @@ static int try_to_ask(struct node *node, uint64_t inode, struct node *second,
         error = -ESTALE; /* a repetition must not hit the file that has the name now */
     if (!error && would_follow(node, second, request->type))
         error = -ELOOP;
-    if (!error) {
+    if (!error && request->type == P9_UNLINK) {
+        error = p9_call(&second_fid, NULL, request); /* it names only the directory */
+    } else if (!error) {
         error = p9_call(&fid, second ? &second_fid : NULL, request);
         if (request->type == P9_REMOVE)
             fid_forget(&fid); /* a removal clunks, even when it fails */

@@ -31,6 +31,7 @@ struct p9_export {
     const char *path;
     struct fid root;
     uint64_t inode;
+    bool lacks_unlink; /* P9_UNLINK has been tried, and P9_REMOVE must serve */
     struct list link;
 };
 

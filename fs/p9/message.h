@@ -26,6 +26,7 @@ enum p9_type {
     P9_LOCK = 52,
     P9_LINK = 70,
     P9_MKDIR = 72,
+    P9_UNLINK = 76,
     P9_VERSION = 100,
     P9_ATTACH = 104,
     P9_FLUSH = 108,
@@ -102,6 +103,7 @@ void p9_make_mknod(struct p9_request *request, const char *name, unsigned mode, 
 void p9_make_symlink(struct p9_request *request, const char *name, const char *target,
                      uint32_t gid);
 void p9_make_naming(struct p9_request *request, enum p9_type link_or_rename, const char *name);
+void p9_make_unlink(struct p9_request *request, const char *name, bool directory);
 void p9_make_readlink(struct p9_request *request, char target[FS_PATH_MAX]);
 void p9_make_getattr(struct p9_request *request);
 void p9_make_setattr(struct p9_request *request, const struct file_change *change);

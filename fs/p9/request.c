@@ -7,6 +7,7 @@
 #define NO_FID UINT32_MAX
 #define BASIC_ATTRIBUTES 0x7ff
 #define WRITE_LOCK 1
+#define REMOVE_DIRECTORY 0x200
 
 enum {
     LINUX_WRITE_ONLY = 01,
@@ -168,6 +169,13 @@ void p9_make_naming(struct p9_request *request, enum p9_type link_or_rename, con
 {
     begin(request, link_or_rename, 2);
     put_string(request, name);
+}
+
+void p9_make_unlink(struct p9_request *request, const char *name, bool directory)
+{
+    begin(request, P9_UNLINK, 1);
+    put_string(request, name);
+    put(request, 4, directory ? REMOVE_DIRECTORY : 0);
 }
 
 void p9_make_readlink(struct p9_request *request, char target[FS_PATH_MAX])

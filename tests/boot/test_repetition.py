@@ -5,11 +5,12 @@ import subprocess
 
 import pytest
 from harness import BUILD
-from harness.relay import CREATE, LINK, MKDIR, MKNOD, REMOVE, RENAME, SETATTR, SYMLINK, WRITE, Cut
+from harness.relay import (CREATE, ERROR, LINK, MKDIR, MKNOD, REMOVE, RENAME, SETATTR, SYMLINK,
+                           UNLINK, WRITE, Cut)
 from harness.served import relay_fixture  # noqa: F401
 
 FIDS = {CREATE: 1, MKDIR: 1, MKNOD: 1, SYMLINK: 1, SETATTR: 1, WRITE: 1, REMOVE: 1, LINK: 2,
-        RENAME: 2}
+        RENAME: 2, UNLINK: 1}
 
 CHANGES = """
     set -e -C
@@ -59,14 +60,15 @@ def test_every_change_is_cut_once_and_made_once(relay, tmp_path, lost):
                            umask=0o22, capture_output=True, text=True, check=True)
     assert result.stdout == "ready\n" + linux.stdout
     assert describe(relay.work) == describe(tmp_path / "linux")
-    assert kinds == set(FIDS) and not relay.swap_folders()
+    assert kinds | {REMOVE} == set(FIDS) and not relay.swap_folders()
 
 
 def test_a_repeated_removal_spares_a_new_file_of_that_name(relay):
     victim, successor = relay.work / "file", relay.work / "successor"
 
     def fault(request, reply):
-        if reply and request.type == REMOVE and successor.exists():
+        is_removal = reply and request.type in (REMOVE, UNLINK) and reply.type != ERROR + 1
+        if is_removal and successor.exists():
             successor.rename(victim)
             raise Cut()
 
@@ -75,6 +77,18 @@ def test_a_repeated_removal_spares_a_new_file_of_that_name(relay):
     relay.fault = fault
     assert relay.run("rm file").stats["reconnects"] == 1
     assert victim.read_text() == "new"
+
+
+def test_only_one_of_those_who_make_a_name_during_an_outage_succeeds(relay):
+    cuts = iter([True] * 6)
+
+    def fault(request, reply):
+        if request.type == MKDIR and b"lock" in request and next(cuts, False):
+            raise Cut()
+
+    relay.fault = fault
+    script = "for n in 1 2 3 4; do mkdir lock && echo mine & done; wait"
+    assert relay.run(script).stdout == "mine\n"
 
 
 def test_open_files_outlive_an_outage(relay):

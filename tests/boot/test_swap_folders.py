@@ -35,11 +35,11 @@ def test_only_the_folder_of_a_crashed_machine_is_cleared_away(relay):
     try:
         crashed.stop()
         recent.stop()
+        janitor = relay.start("echo ready; read go")
+        janitor.wait_for_output("ready")
         yesterday = time.time() - 86400
-        for folder in crashed_folder, stopped_folder, relay.root / "swap" / "notes":
+        for folder in set(relay.swap_folders()) - {recent_folder}:  # the janitor must renew its own
             os.utime(folder, (yesterday, yesterday))
-
-        janitor = relay.start("read go")
         janitor.wait_for_log(f"cleared away /swap/{crashed_folder.name}")
         janitor.send("\n")
         janitor.finish()
