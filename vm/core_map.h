@@ -68,6 +68,9 @@ bool frame_take_modified(struct frame *frame);
  * kernel heap. Returns NULL, or what is wrong. */
 const char *kernel_frames_init(unsigned wanted);
 
+/* Whether the kernel heap has taken so much that the greedy should be refused. */
+bool kernel_frames_are_short(void);
+
 /* clock.c */
 
 extern struct condition clock_ticked;

@@ -63,6 +63,11 @@ static int borrow_pageable(pfn_t *number)
     return 0;
 }
 
+bool kernel_frames_are_short(void)
+{
+    return count_frames_kernel > core_map_size / 2;
+}
+
 bool vm_take_frame(pfn_t *frame)
 {
     int result;

@@ -5,6 +5,7 @@
 #define FIRST_MAPPING                                                                              \
     (1 * GIB) /* leaves the break room to grow, where the address space has it                     \
                */
+#define MODEST_MAPPINGS 256
 
 bool extent_of(struct space *space, vaddr_t address, size_t size, struct extent *extent)
 {
@@ -45,13 +46,14 @@ vpn_t map_find_room(struct segment *heap, vpn_t hint, vpn_t count)
     return start ? start : search_downward(&heap->ranges, count);
 }
 
-/* Whether a change here might make more ranges than a process may have. */
+/* Whether a change here might make more ranges than a process may have. They cost kernel memory,
+ * and what is left of that when it runs short is for processes with modest needs. */
 static bool is_too_fragmented(struct extent extent)
 {
     const struct range_set *set = &extent.segment->ranges;
     const struct range *range = range_find(set, extent.start);
 
-    return set->count >= VM_MAX_MAPPINGS &&
+    return set->count >= (kernel_frames_are_short() ? MODEST_MAPPINGS : VM_MAX_MAPPINGS) &&
            (!range || (range->start < extent.start && range->end > extent.end));
 }
 
