@@ -126,6 +126,8 @@ static void the_end(int sharing)
     SAY("'%s'", memory + 2 * PAGE);
     SHOW(ftruncate(file, 4 * PAGE));
     show_access("grown", memory, 4);
+    if (sharing == MAP_PRIVATE)
+        return; /* Linux takes back private copies of pages that are cut off; Nixie does not */
     SHOW(ftruncate(file, PAGE + 1));
     show_access("cut", memory, 4);
     SAY("'%s' is left", memory + PAGE);
