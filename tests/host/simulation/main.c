@@ -1,5 +1,5 @@
 /* usage: simulation [seed=N] [runs=N] [actions=N] [policy=NAME] [mmu=NAME] [frames=N] [paper=0|1]
- *                   [hazards=0|1] [trace=FILE] [verbose=1]
+ *                   [hazards=PERCENT] [scatter=0|1] [trace=FILE] [verbose=1]
  *
  * Boots a machine for each seed in turn; the seed chooses whatever is not given. A run that passes
  * prints its counters. The first that fails prints why, and the arguments that repeat it. */
@@ -134,14 +134,13 @@ static void boot(void *unused)
     unsigned frames = number_argument("frames", sizes[random_below(ARRAY_LENGTH(sizes))]);
     const char *trace = text_argument("trace", NULL);
     bool paper = number_argument("paper", one_in(4));
+    unsigned danger = number_argument("hazards", one_in(3) ? 0 : 40);
 
-    if (number_argument("hazards", !one_in(3))) {
-        hazards.kills = one_in(2);
-        hazards.outages = one_in(2);
-        hazards.full_disk = one_in(3);
-        hazards.damage = one_in(3);
-        hazards.no_memory = one_in(3);
-    }
+    hazards.kills = random_below(100) < danger;
+    hazards.outages = random_below(100) < danger;
+    hazards.full_disk = random_below(100) < danger;
+    hazards.damage = random_below(100) < danger;
+    hazards.no_memory = random_below(100) < danger;
     narrate("mmu %s, policy %s, %u frames, paper %d", mmu, policy, frames, paper);
     choose_settings(paper, policy);
 
@@ -157,7 +156,7 @@ static void boot(void *unused)
     EXPECT(!problem, "%s", problem);
     vm_start();
 
-    processes_run(number_argument("actions", 2000));
+    processes_run(number_argument("actions", 2000), number_argument("scatter", one_in(8)));
     vm_drain();
     check_end();
     trace_stop();

@@ -106,9 +106,10 @@ bool model_knows(const struct process *process, vpn_t page, uint64_t since)
 {
     const struct cell *cell = model_cell(process, page);
     bool is_stack = address_of(page) >= vm_stack_top() - vm_stack_limit();
+    bool is_playground = page - PLAYGROUND_FIRST < PLAYGROUND_PAGES;
 
     if (!cell)
-        return !is_stack && is_certain(&process->heap->holes, since);
+        return !is_stack && !is_playground && is_certain(&process->heap->holes, since);
 
     const struct stored_file *stored = cell->object->stored;
     return is_certain(&cell->certainty, since) && !(stored && stored->refused_write) &&

@@ -12,6 +12,9 @@
 #define CELLS_MAX 256 /* pages in a layout */
 #define PROCESSES_MAX 14
 
+#define PLAYGROUND_FIRST 0x700U /* see playground.c */
+#define PLAYGROUND_PAGES 48U
+
 struct contents {
     uint64_t words[WORDS];
 };
@@ -126,7 +129,12 @@ struct object *file_create(uint64_t size);
 bool program_load(struct process *process, struct space **space, struct layout *heap,
                   struct layout *stack);
 
-/* What a process may do next: touch.c, mappings.c and files.c */
+/* touch.c */
+
+/* Does what the processor and the trap handler do. Returns the page's bytes, or NULL. */
+void *touch_reach(struct process *process, vpn_t page, unsigned access);
+
+/* What a process may do next: touch.c, mappings.c, files.c and playground.c */
 
 void act_touch(struct process *process);
 void act_sweep(struct process *process);
@@ -147,3 +155,5 @@ void act_read_file(struct process *process);
 void act_write_file(struct process *process);
 void act_truncate_file(struct process *process);
 void act_sync_file(struct process *process);
+
+void act_play(struct process *process);

@@ -177,7 +177,7 @@ static struct action {
     {6, act_remap},     {4, act_break},     {4, act_pin},        {3, act_sync},
     {4, act_copy},      {6, act_read_file}, {6, act_write_file}, {2, act_truncate_file},
     {2, act_sync_file}, {12, act_fork},     {5, act_share},      {3, act_exec},
-    {6, act_kill},      {4, act_sleep},     {2, act_list},
+    {6, act_kill},      {4, act_sleep},     {2, act_list},       {20, act_play},
 };
 static unsigned total_weight;
 
@@ -211,16 +211,18 @@ static void live(void *argument)
     living--;
 }
 
-void processes_run(unsigned count)
+void processes_run(unsigned count, bool scatter)
 {
     /* A run that does much of a few things and none of others finds what an even mix hides. */
     for (unsigned i = 0; i < ARRAY_LENGTH(actions); i++) {
-        if (i > 1 && one_in(3))
+        if (scatter)
+            actions[i].weight *= actions[i].act == act_scatter ? 8 : 1;
+        else if (i > 1 && one_in(3))
             actions[i].weight *= one_in(2) ? 0 : 5;
         total_weight += actions[i].weight;
     }
     actions_left = count;
-    crowd = one_in(2) ? PROCESSES_MAX : 2 + random_below(4);
+    crowd = scatter || one_in(2) ? PROCESSES_MAX : 2 + random_below(4);
     files_start();
     living++;
     process_create(NULL, NULL, NULL);

@@ -84,7 +84,7 @@ size_t stored_read(struct stored_file *stored, void *buffer, size_t size, uint64
     return size;
 }
 
-static void stored_truncate(struct stored_file *stored, uint64_t size)
+void stored_truncate(struct stored_file *stored, uint64_t size)
 {
     for (struct stored_page **place = &stored->pages, *page; (page = *place);) {
         if (page->number * PAGE_SIZE >= size) {

@@ -76,12 +76,14 @@ void server_start(void);
 struct stored_file *stored_create(void);
 void stored_write(struct stored_file *stored, const void *buffer, size_t size, uint64_t offset);
 size_t stored_read(struct stored_file *stored, void *buffer, size_t size, uint64_t offset);
+void stored_truncate(struct stored_file *stored, uint64_t size);
 struct file *stored_open(struct stored_file *stored);
 
 /* process.c */
 
-/* Starts process 1, and returns when `actions` are done and every process has ended. */
-void processes_run(unsigned actions);
+/* Starts process 1, and returns when `actions` are done and every process has ended. With
+ * `scatter` there are many, and they map pages so far apart that the PMEGs run out. */
+void processes_run(unsigned actions, bool scatter);
 
 /* vm_options.kill */
 void processes_kill(struct space *space, const char *why);

@@ -18,8 +18,7 @@ static void check_failure(const struct process *process, vpn_t page, unsigned ac
     EXPECT(result == wanted, "a fault at page %#x gives result %d, not %d", page, result, wanted);
 }
 
-/* Does what the processor and the trap handler do. Returns the page's bytes, or NULL. */
-static void *reach(struct process *process, vpn_t page, unsigned access)
+void *touch_reach(struct process *process, vpn_t page, unsigned access)
 {
     vaddr_t address = address_of(page) + random_below(PAGE_SIZE);
 
@@ -64,7 +63,7 @@ static void store(struct cell *cell, void *bytes)
 static void touch(struct process *process, vpn_t page, unsigned access)
 {
     static char wanted[PAGE_SIZE] __attribute__((aligned(8)));
-    void *bytes = reach(process, page, access);
+    void *bytes = touch_reach(process, page, access);
 
     if (!bytes || !model_knows(process, page, steps + 1))
         return;

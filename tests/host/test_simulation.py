@@ -1,0 +1,96 @@
+"""The VM against its model: see simulation/simulation.h."""
+
+import re
+import shlex
+from collections import Counter
+
+import pytest
+from harness import TOP, host, simulation, traces
+
+GEOMETRIES = ["sun2", "sun3", "wide"]
+RIVALS = sorted(path.stem.replace("_", "-") for path in TOP.glob("vm/policy/*.c")
+                if path.stem not in ("registry", "sprite"))
+
+# A file, a piece of it, and what takes its place in a copy.
+PLANTED_BUGS = {
+    "a modified bit is lost with its mapping": (
+        "arch/sun2/segment_map.c", "shadow_take_bits(entry, ALL_BITS)",
+        "shadow_take_bits(entry, MMU_REFERENCED)"),
+    "a modified bit is cleared behind the TLB": (
+        "arch/sun2/segment_map.c", "if (taken)", "if (false)"),
+    "a page is freed in transit": (
+        "vm/page.c", "!frame_is_in_transit(page_frame(page))", "true"),
+    "a refused write counts as done": (
+        "vm/cleaner.c", "frame->modified = true;", ""),
+    "fork leaves pages writable": (
+        "vm/fork.c", "mmu_write_protect(&from->mmu);", ""),
+    "a swap file outlives its segment": (
+        "vm/reaper.c", "swap_remove(segment);", ""),
+}
+
+
+@pytest.fixture(scope="module")
+def program():
+    return simulation.build()
+
+
+def simulate(program, *, status=0, **arguments):
+    words = [f"{name}={value}" for name, value in arguments.items()]
+    return host.run(program, *words, status=status, timeout=300)
+
+
+def totals(done):
+    counters = Counter()
+    for name, value in re.findall(r"(\w+)=(\d+)", done.stdout):
+        counters[name] += int(value)
+    return counters
+
+
+@pytest.mark.parametrize("mmu", GEOMETRIES)
+def test_sprites_policy(program, mmu):
+    seed = 100 * GEOMETRIES.index(mmu)
+    counters = totals(simulate(program, policy="sprite", mmu=mmu, seed=seed, runs=12, actions=1000))
+    reached = ["swap_ins", "file_page_outs", "cow_copies", "code_hits", "pages_read_ahead"]
+    assert [name for name in reached if not counters[name]] == []
+
+
+def test_every_hazard_at_once(program):
+    counters = totals(simulate(program, policy="sprite", frames=64, hazards=100, runs=8))
+    assert counters["server_refusals"] and counters["pages_lost"] and counters["heap_refusals"]
+
+
+@pytest.mark.parametrize("policy", RIVALS)
+def test_a_rival_policy(program, policy):
+    for number, mmu in enumerate(GEOMETRIES):
+        seed = 100 * RIVALS.index(policy) + number
+        done = simulate(program, policy=policy, mmu=mmu, frames=96, seed=seed, actions=800)
+        assert totals(done)["evictions"]
+
+
+def test_thefts_lose_nothing(program):
+    counters = totals(simulate(program, policy="sprite", mmu="sun2", frames=768, scatter=1, runs=2))
+    assert counters["pmeg_steals"] > 100 and counters["context_steals"] and counters["swap_ins"]
+
+
+def test_a_seed_repeats_exactly_and_its_trace_adds_up(program, tmp_path):
+    first, second = (simulate(program, policy="sprite", frames=64, actions=500,
+                              trace=tmp_path / name).stdout for name in "ab")
+    assert first == second and (tmp_path / "a").read_bytes() == (tmp_path / "b").read_bytes()
+    traces.check_whole(traces.read(tmp_path / "a"))
+
+
+@pytest.mark.parametrize("bug", PLANTED_BUGS)
+def test_a_planted_bug_is_found_and_its_seed_repeats_it(program, tmp_path, bug):
+    name, piece, replacement = PLANTED_BUGS[bug]
+    source = (TOP / name).read_text()
+    assert source.count(piece) == 1, f"{name} has changed: plant this bug anew"
+    (tmp_path / "planted.c").write_text(source.replace(piece, replacement))
+    planted = simulation.build({name: tmp_path / "planted.c"})
+
+    report = simulate(planted, policy="sprite", frames=96, runs=40, status=1).stderr
+    advice = report.splitlines()[-1]
+    arguments = shlex.split(advice)[-1].removeprefix("ARGS=").split()
+    arguments.remove("verbose=1")
+    again = host.run(planted, *arguments, status=1).stderr
+    assert re.findall("^step .*", again, re.M) == re.findall("^step .*", report, re.M)
+    assert "steps=" in host.run(program, *arguments).stdout  # the seed passes without the bug
