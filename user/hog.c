@@ -148,5 +148,6 @@ int main(int count, char **arguments)
     printf("hog: ok, %zu pages verified (%.1f MiB in %.2f s)\n",
            array.pages * ((size_t)options.passes + 1), (double)(array.pages * PAGE) / MEBIBYTE,
            seconds_now() - start);
+    array_destroy(&array);
     return 0;
 }

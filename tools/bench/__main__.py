@@ -36,7 +36,7 @@ def parse_arguments() -> argparse.Namespace:
     add("--rounds", type=int, default=3, metavar="N", help="runs of each row (default 3)")
     add("--frames", type=int, default=2048, metavar="N",
         help="about how many frames the rows that page get (default 2048)")
-    add("--thorough", action="store_true", help="try all twelve of Linux's settings, not four")
+    add("--thorough", action="store_true", help="try all twelve of Linux's settings on each row")
     add("--no-paper", action="store_true", help="leave out the column for --paper")
     add("--nixie", type=shlex.split, default=[], metavar="OPTIONS",
         help="more options for `nixie run`, as in --nixie='--policy fifo'")

@@ -34,6 +34,7 @@ static void run_alone(size_t pages, enum order order)
     double start = stopwatch_start();
     follow_plan(&array, order);
     stopwatch_stop(start, pages * plans[order].sweeps);
+    array_destroy(&array);
 }
 
 /* Returns when every holder of the pipe's writing end has called it. */
@@ -88,6 +89,7 @@ static void run_fork(size_t pages)
     wait_for_success(-1);
     array_sweep(&array, FORWARD, 0);
     stopwatch_stop(start, 2 * pages);
+    array_destroy(&array);
 }
 
 static int compare_waits(const void *left, const void *right)
@@ -125,6 +127,7 @@ static void run_latency(size_t pages)
     qsort(waits, faults, sizeof *waits, compare_waits);
     printf("@waits median=%.9f p99=%.9f\n", waits[faults / 2], waits[faults * 99 / 100]);
     free(waits);
+    array_destroy(&array);
 }
 
 int main(int count, char **arguments)

@@ -50,6 +50,12 @@ static inline struct array array_create(size_t pages, uint64_t seed)
     return array;
 }
 
+static inline void array_destroy(struct array *array)
+{
+    munmap(array->memory, array->pages * PAGE);
+    free(array->versions);
+}
+
 static inline void array_write(struct array *array, size_t page)
 {
     page_fill(array->memory + page * PAGE, page_stamp(array->seed, page, ++array->versions[page]));

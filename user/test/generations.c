@@ -35,6 +35,7 @@ static void run_generations(size_t count)
     }
     report();
     array_sweep(&array, FORWARD, 0);
+    array_destroy(&array);
 }
 
 int main(int count, char **arguments)

@@ -75,7 +75,7 @@ static bool is_out_of_reach(uintptr_t address, int pipe_end)
 
 static void check_reach(void)
 {
-    static const uintptr_t places[] = {0, 0x800000000000, 0xffff800000000000, 0xffffffff80000000};
+    static const uintptr_t places[] = {1, 0x800000000000, 0xffff800000000000, 0xffffffff80000000};
     int ends[2];
     bool sealed = pipe(ends) == 0;
 
