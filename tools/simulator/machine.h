@@ -27,7 +27,7 @@ void machine_set(const char *name, uint64_t value);
 const struct policy *machine_find_policy(const char *name);
 
 /* Policies keep their state in static variables, so a host process can start only one machine. */
-void machine_start(const struct policy *policy, unsigned frames);
+void machine_start(const struct policy *chosen, unsigned frames);
 
 /* A process begins, with a zeroed set, and ends. */
 void machine_enter(struct resident_set *set);

@@ -12,7 +12,7 @@
 #define PROCESSES 8
 
 static struct page pages[PAGES];
-static struct resident_set sets[PROCESSES];
+static struct resident_set *sets;
 
 static void obey(const char *command, unsigned page, unsigned first, unsigned second)
 {
@@ -62,6 +62,7 @@ int main(int argc, char **argv)
     for (int i = 3; i + 1 < argc; i += 2)
         machine_set(argv[i], strtoull(argv[i + 1], NULL, 10));
     machine_start(machine_find_policy(argv[1]), (unsigned)strtoul(argv[2], NULL, 10));
+    sets = memory_set_aside(PROCESSES * sizeof *sets);
     for (unsigned i = 0; i < PROCESSES; i++)
         machine_enter(&sets[i]);
 
