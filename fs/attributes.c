@@ -3,14 +3,9 @@
 #include "kernel/heap.h"
 #include "lib/string.h"
 
-#define DEVICE_SHIFT 56
-
-/* Mounts of one server may hold the same file, so it is servers that are told apart. */
 uint64_t node_inode(const struct node *node)
 {
-    bool is_elsewhere = !node_is_local(node) && node_server(node) != node_server(node_root());
-
-    return is_elsewhere ? node->inode ^ node->mount->device << DEVICE_SHIFT : node->inode;
+    return node->inode;
 }
 
 static nanos_t nanoseconds(struct file_time time)
@@ -21,8 +16,14 @@ static nanos_t nanoseconds(struct file_time time)
 void node_version(const struct node *node, const struct file_status *status,
                   struct file_version *version)
 {
+    (void)node;
+    version_of_status(status, version);
+}
+
+void version_of_status(const struct file_status *status, struct file_version *version)
+{
     *version = (struct file_version){
-        .inode = status->inode ^ node->inode ^ node_inode(node),
+        .inode = status->inode,
         .size = status->size,
         .modified = nanoseconds(status->modified),
         .changed = nanoseconds(status->changed),

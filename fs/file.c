@@ -11,7 +11,7 @@ struct node *file_node(const struct file *file)
 
 uint64_t file_inode(const struct file *file)
 {
-    return file->inode;
+    return file->node->inode;
 }
 
 const struct file_version *file_opened_version(const struct file *file)
@@ -38,7 +38,7 @@ int file_ask(struct file *file, struct p9_request *request)
         error = fid_is_live(&file->fid) ? 0 : reopen(file);
         if (!error)
             error = p9_call(&file->fid, NULL, request);
-    } while (p9_should_retry(node_server(file->node), &error));
+    } while (p9_should_retry(&error));
     return error;
 }
 
@@ -51,7 +51,7 @@ long file_move(struct file *file, enum p9_type read_or_write, struct p9_data dat
         struct p9_data part = data;
 
         part.start += moved;
-        part.size = MIN(data.size - moved, p9_io_max(node_server(file->node)));
+        part.size = MIN(data.size - moved, p9_io_max());
         p9_make_io(&request, read_or_write, offset + moved, part);
 
         int error = file_ask(file, &request);
@@ -130,7 +130,7 @@ int file_version(struct file *file, struct file_version *version)
     int error = file_status(file, &status);
 
     if (!error)
-        node_version(file->node, &status, version);
+        version_of_status(&status, version);
     return error;
 }
 
@@ -139,7 +139,7 @@ bool file_is_unchanged(const struct file *file, const struct file_status *status
     const struct file_version *then = &file->version;
     struct file_version now;
 
-    node_version(file->node, status, &now);
+    version_of_status(status, &now);
     return now.inode == then->inode && now.size == then->size && now.modified == then->modified &&
            (now.changed == then->changed || file->restamps != file->node->restamps);
 }

@@ -4,12 +4,11 @@
 
 #include "lib/types.h"
 
-/* An export is named as "ADDRESS:PORT/EXPORT", or as "/EXPORT" if it is on the root's server. */
 struct fs_options {
-    const char *server; /* the root */
-    const char *bin;    /* read-only on /bin; NULL if that is just a folder of the root */
-    const char *share;  /* on /work; likewise */
-    uint32_t uid, gid;  /* whom the servers act for */
+    const char *server; /* the root, as "ADDRESS:PORT/EXPORT" */
+    const char *bin;   /* another export, read-only on /bin; NULL if that is a folder of the root */
+    const char *share; /* on /work; likewise */
+    uint32_t uid, gid; /* whom the server acts for */
 };
 
 extern uint64_t count_fids_open, count_swap_files_open; /* both 0 after fs_stop, if none leaked */

@@ -99,7 +99,7 @@ static struct file *claim(struct node *folder)
 
 static bool is_settled(void)
 {
-    return p9_uptime(node_server(swap_folder())) >= SETTLING_TIME;
+    return p9_uptime() >= SETTLING_TIME;
 }
 
 static void clear_if_abandoned(struct node *folder, int64_t now)

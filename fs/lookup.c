@@ -130,7 +130,7 @@ static int verify(struct lookup *lookup, const char *start)
         return error;
     do
         error = node_walk(node, &fid, &stop);
-    while (p9_should_retry(node_server(node), &error));
+    while (p9_should_retry(&error));
 
     if (!error) {
         node_give_fid(node, &fid);

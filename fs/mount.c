@@ -16,7 +16,6 @@ static struct mount mounts[MOUNTS_MAX];
 static struct p9_export exports[MOUNTS_MAX];
 static struct node *pins[PINS_MAX];
 static unsigned mount_count, export_count, pin_count;
-static char message[160];
 
 uint32_t fs_uid(void)
 {
@@ -64,51 +63,40 @@ int node_mount_local(const char *name, local_tree *describe)
     return 0;
 }
 
-/* `name` is "ADDRESS:PORT/EXPORT", or "/EXPORT" for one on the root's server. */
-static const char *mount_export(struct node *place, const char *name)
+static void mount_export(struct node *place, const char *path)
 {
-    const char *path = strchr(name, '/');
-    struct p9_server *server = NULL;
-    char address[32];
-
-    if (path == name && place != node_root()) {
-        server = node_server(node_root());
-    } else if (path && strlen(path) < FS_PATH_MAX) {
-        string_copy(address, name, MIN(sizeof address, (size_t)(path - name) + 1));
-        server = p9_server_at(address, options.uid);
-    }
-    if (!server) {
-        format_string(message, sizeof message, "%.80s is not like 10.0.2.2:564/export", name);
-        return message;
-    }
-    p9_add_export(server, &exports[export_count], path);
+    p9_add_export(&exports[export_count], path);
     mount_at(place, &exports[export_count++], NULL);
-    return NULL;
 }
 
 static const char *mount_exports(void)
 {
-    if (!options.server)
-        return "no file server is named: the command line needs server=ADDRESS:PORT/EXPORT";
+    static char address[sizeof "255.255.255.255:65535" + 1];
+    const char *path = strchr(options.server, '/');
 
-    const char *trouble = mount_export(node_pin(NULL, ""), options.server);
-    if (!trouble && options.share)
-        trouble = mount_export(node_pin(node_root(), "work"), options.share);
-    if (!trouble && options.bin) {
+    if (!path)
+        return "the server is not named as in 10.0.2.2:564/export";
+    string_copy(address, options.server, MIN(sizeof address, (size_t)(path - options.server) + 1));
+    mount_export(node_pin(NULL, ""), path);
+    if (options.share)
+        mount_export(node_pin(node_root(), "work"), options.share);
+    if (options.bin) {
         struct node *bin = node_pin(node_root(), "bin");
 
-        trouble = mount_export(bin, options.bin);
+        mount_export(bin, options.bin);
         bin->mount->is_read_only = true;
     }
-    if (!trouble)
-        trouble = p9_start();
-    for (unsigned i = 0; !trouble && i < mount_count; i++)
+
+    const char *trouble = p9_start(address, options.uid);
+    for (unsigned i = 0; i < mount_count; i++)
         mounts[i].root->inode = mounts[i].export->inode;
     return trouble;
 }
 
 const char *fs_start(const struct fs_options *given)
 {
+    static char message[160];
+
     options = *given;
     transfers_init();
 

@@ -104,6 +104,7 @@ int node_change(struct node *node, const struct file_change *change); /* -EOPNOT
 int node_volume(struct node *node, struct volume_status *status);
 
 /* The version that a status describes, so that exec can find cached code and open nothing. */
+void version_of_status(const struct file_status *status, struct file_version *version);
 void node_version(const struct node *node, const struct file_status *status,
                   struct file_version *version);
 

@@ -16,7 +16,6 @@ static void adopt(struct file *file, struct fid *fid, struct p9_qid qid)
     lock_acquire(&tree_lock);
     if (!file->is_open) {
         file->is_open = true;
-        file->inode = node_inode(file->node);
         file->restamps = file->node->restamps;
         file->node->opens++;
         count_swap_files_open += file->is_swap;
@@ -79,7 +78,7 @@ static int open_held(struct file *file)
 
     do
         error = try_to_open(file);
-    while (p9_should_retry(node_server(file->node), &error));
+    while (p9_should_retry(&error));
     return error;
 }
 
@@ -144,7 +143,7 @@ int file_create_held(struct file *file, unsigned mode)
             error = p9_call(&fid, NULL, &request); /* the directory's fid becomes the file's */
         if (error)
             fid_clunk(&fid);
-    } while (p9_should_retry(node_server(node), &error));
+    } while (p9_should_retry(&error));
 
     if (error == -EEXIST && request.sends > 1) /* the first try made it */
         return open_by_right(file);
@@ -194,7 +193,7 @@ int file_open(struct node *node, unsigned flags, unsigned mode, struct file **op
         file_put(file);
         return error;
     }
-    node_version(node, &file->status, &file->version);
+    version_of_status(&file->status, &file->version);
     *opened = file;
     return 0;
 }

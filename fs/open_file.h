@@ -9,7 +9,6 @@ struct file {
     /* Fixed once it is open. */
     struct node *node;
     unsigned flags; /* OPEN_READ and OPEN_WRITE */
-    uint64_t inode; /* as file_inode gives it */
     struct file_version version;
     unsigned restamps; /* the node's, when it was opened */
     bool is_open;      /* a swap file is not, until it is made */

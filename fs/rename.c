@@ -20,16 +20,16 @@ static bool is_missing(int error)
 /* 9P has two ways to remove. diod knows only the older, and that one crashes nfs-ganesha. */
 static int remove_on_server(struct node *node)
 {
-    struct p9_export *export = node->mount->export;
+    static bool lacks_unlink;
     struct p9_request request;
     int error = -EOPNOTSUPP;
 
-    if (!export->lacks_unlink) {
+    if (!lacks_unlink) {
         p9_make_unlink(&request, node->name, node->type == MODE_DIRECTORY);
         error = node_ask_held(node, node->parent, &request);
     }
     if (error == -EOPNOTSUPP || error == -ENOSYS) {
-        export->lacks_unlink = true;
+        lacks_unlink = true;
         p9_make(&request, P9_REMOVE);
         error = node_ask_held(node, NULL, &request);
     }

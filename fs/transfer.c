@@ -70,7 +70,7 @@ static void send_rest(struct slot *slot)
     struct transfer *transfer = &slot->transfer;
     struct p9_data rest = {.pages = transfer->pages, .start = slot->moved};
 
-    rest.size = MIN(transfer->size - slot->moved, p9_io_max(node_server(transfer->file->node)));
+    rest.size = MIN(transfer->size - slot->moved, p9_io_max());
     p9_make_io(&slot->io, direction(slot), transfer->offset + slot->moved, rest);
     slot->is_moving = p9_send(&transfer->file->fid, &slot->io, on_moved);
     slot->was_overtaken |= slot->is_checking;

@@ -51,11 +51,6 @@ extern struct lock tree_lock;
 /* Counts this machine's renames and removals. Guarded like a node's name. */
 extern uint64_t name_changes;
 
-static inline struct p9_server *node_server(const struct node *node)
-{
-    return node->mount->export->server;
-}
-
 /* 0 if the node's mount may be changed, and otherwise why not. */
 static inline int node_check_writable(const struct node *node)
 {

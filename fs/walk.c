@@ -87,7 +87,7 @@ static int advance(struct walk *walk, const struct fid *from)
            p9_add_name(&request, ancestor(walk->goal, walk->left - 1 - request.names)->name))
         continue;
 
-    int error = fid_reserve(node_server(walk->goal), &next);
+    int error = fid_reserve(&next);
     if (error)
         return error;
     error = p9_call(from, &next, &request);
@@ -125,10 +125,10 @@ int node_walk(struct node *node, struct fid *fid, struct node **stop)
     struct walk walk = {.goal = node, .left = (size_t)depth, .stride = P9_WALK_MAX};
     int error = depth < 0 ? (int)depth : 0;
 
-    while (!error && (walk.left || !walk.here.server))
-        error = advance(&walk, walk.here.server ? &walk.here : &node->mount->export->root);
+    while (!error && (walk.left || !walk.here.epoch))
+        error = advance(&walk, walk.here.epoch ? &walk.here : &node->mount->export->root);
 
-    if (error == -ENOENT && walk.here.server)
+    if (error == -ENOENT && walk.here.epoch)
         node_give_fid(ancestor(node, walk.left), &walk.here); /* a creation may follow */
     else if (error)
         fid_clunk(&walk.here);
@@ -155,7 +155,7 @@ int node_take_fid(struct node *node, struct fid *fid)
 
 void node_give_fid(struct node *node, struct fid *fid)
 {
-    if (!fid->server)
+    if (!fid->epoch)
         return;
     lock_acquire(&tree_lock);
     fid_clunk(&node->fid);
@@ -208,7 +208,7 @@ int node_ask_held(struct node *node, struct node *second, struct p9_request *req
         error = try_to_ask(node, inode, second, request);
         if (request->sends && !inode)
             inode = node->inode;
-    } while (p9_should_retry(node_server(node), &error));
+    } while (p9_should_retry(&error));
     return error;
 }
 

@@ -1,4 +1,4 @@
-/* Connections over lwIP's raw TCP interface.
+/* The connection, over lwIP's raw TCP interface.
  *
  * Outgoing bytes are copied once, into a ring, where lwIP and the card read them until they are
  * acknowledged. That copy is needed: a page may change while it is being written, and its TCP
@@ -7,7 +7,6 @@
 
 #include <lwip/tcp.h>
 
-#include "arch/memory.h"
 #include "lib/string.h"
 #include "net/address.h"
 #include "net/large_segments.h"
@@ -15,55 +14,58 @@
 /* One largest message and a little more: a fault's request waits behind all that is in here. */
 #define RING_SIZE (80 * KIB)
 
-static struct list connections = LIST_INIT(connections);
+static const struct connection_client *client;
+static ip_addr_t peer_address;
+static unsigned peer_port;
 
-static err_t on_connected(void *argument, struct tcp_pcb *tcp, err_t error)
+/* Guarded by net_lock. */
+static enum connection_state state;
+static const char *trouble;
+static struct tcp_pcb *tcp;
+static uint8_t ring[RING_SIZE];
+static uint64_t written, submitted, acknowledged; /* places in the outgoing stream */
+static bool owes_acknowledgement;
+
+static err_t on_connected(void *unused, struct tcp_pcb *pcb, err_t error)
 {
-    struct connection *connection = argument;
-
-    (void)error;
-    large_segments_try(tcp);
-    connection->state = CONNECTION_OPEN;
+    (void)unused, (void)error;
+    large_segments_try(pcb);
+    state = CONNECTION_OPEN;
     return ERR_OK;
 }
 
 /* lwIP has freed its side already. */
-static void on_error(void *argument, err_t error)
+static void on_error(void *unused, err_t error)
 {
-    struct connection *connection = argument;
-
+    (void)unused;
     if (error != ERR_RST)
-        connection->trouble = "no answer";
-    else if (connection->state == CONNECTION_OPENING)
-        connection->trouble = "connection refused";
+        trouble = "no answer";
+    else if (state == CONNECTION_OPENING)
+        trouble = "connection refused";
     else
-        connection->trouble = "connection reset";
-    connection->tcp = NULL;
-    connection->state = CONNECTION_CLOSED;
+        trouble = "connection reset";
+    tcp = NULL;
+    state = CONNECTION_CLOSED;
 }
 
-static err_t on_sent(void *argument, struct tcp_pcb *tcp, u16_t size)
+static err_t on_sent(void *unused, struct tcp_pcb *pcb, u16_t size)
 {
-    struct connection *connection = argument;
-
-    (void)tcp;
-    connection->acknowledged += size;
+    (void)unused, (void)pcb;
+    acknowledged += size;
     return ERR_OK;
 }
 
-static err_t on_received(void *argument, struct tcp_pcb *tcp, struct pbuf *packet, err_t error)
+static err_t on_received(void *unused, struct tcp_pcb *pcb, struct pbuf *packet, err_t error)
 {
-    struct connection *connection = argument;
-
-    (void)error;
+    (void)unused, (void)pcb, (void)error;
     if (!packet) {
-        connection_close(connection);
-        connection->trouble = "connection closed";
+        connection_close();
+        trouble = "connection closed";
         return ERR_ABRT;
     }
     for (const struct pbuf *piece = packet; piece; piece = piece->next)
-        connection->receive(connection, piece->payload, piece->len);
-    connection->unacknowledged += packet->tot_len;
+        client->receive(piece->payload, piece->len);
+    owes_acknowledgement = true;
     tcp_recved(tcp, packet->tot_len);
     pbuf_free(packet);
 
@@ -73,107 +75,101 @@ static err_t on_received(void *argument, struct tcp_pcb *tcp, struct pbuf *packe
     return ERR_OK;
 }
 
-void connection_open(struct connection *connection)
+void connection_open(void)
 {
-    ip_addr_t address = IPADDR4_INIT(connection->address);
-    struct tcp_pcb *tcp = tcp_new();
-
-    ASSERT(lock_is_mine(&net_lock) && connection->state == CONNECTION_CLOSED && tcp);
-    connection->tcp = tcp;
-    connection->state = CONNECTION_OPENING;
-    connection->written = connection->submitted = connection->acknowledged = 0;
-    tcp_arg(tcp, connection);
+    ASSERT(lock_is_mine(&net_lock) && state == CONNECTION_CLOSED);
+    tcp = tcp_new();
+    ASSERT(tcp); /* the last one was aborted, which frees it at once */
+    state = CONNECTION_OPENING;
+    written = submitted = acknowledged = 0;
     tcp_err(tcp, on_error);
     tcp_sent(tcp, on_sent);
     tcp_recv(tcp, on_received);
     tcp_nagle_disable(tcp);
-    if (tcp_connect(tcp, &address, connection->port, on_connected) != ERR_OK) {
-        connection_close(connection);
-        connection->trouble = "no route";
+    if (tcp_connect(tcp, &peer_address, (u16_t)peer_port, on_connected) != ERR_OK) {
+        connection_close();
+        trouble = "no route";
     }
     net_wake();
 }
 
-void connection_close(struct connection *connection)
+void connection_close(void)
 {
     ASSERT(lock_is_mine(&net_lock));
-    if (connection->tcp) {
-        tcp_err(connection->tcp, NULL);
-        tcp_abort(connection->tcp);
+    if (tcp) {
+        tcp_err(tcp, NULL);
+        tcp_abort(tcp);
         net_wake();
     }
-    connection->tcp = NULL;
-    connection->state = CONNECTION_CLOSED;
+    tcp = NULL;
+    state = CONNECTION_CLOSED;
 }
 
-size_t connection_room(const struct connection *connection)
+size_t connection_room(void)
 {
-    return RING_SIZE - (connection->written - connection->acknowledged);
+    return RING_SIZE - (written - acknowledged);
 }
 
-void connection_write(struct connection *connection, const void *bytes, size_t size)
+void connection_write(const void *bytes, size_t size)
 {
-    size_t at = connection->written % RING_SIZE;
+    size_t at = written % RING_SIZE;
     size_t first = MIN(size, RING_SIZE - at);
 
-    ASSERT(lock_is_mine(&net_lock) && size <= connection_room(connection));
-    memcpy(connection->ring + at, bytes, first);
+    ASSERT(lock_is_mine(&net_lock) && size <= connection_room());
+    memcpy(ring + at, bytes, first);
     if (first < size)
-        memcpy(connection->ring, (const char *)bytes + first, size - first);
-    connection->written += size;
+        memcpy(ring, (const char *)bytes + first, size - first);
+    written += size;
 }
 
 /* Gives lwIP as much of the ring as it will take. */
-static void submit(struct connection *connection)
+static void submit(void)
 {
-    while (connection->submitted < connection->written) {
-        size_t at = connection->submitted % RING_SIZE;
-        size_t size = MIN(connection->written - connection->submitted, RING_SIZE - at);
+    while (submitted < written) {
+        size_t at = submitted % RING_SIZE;
+        size_t size = MIN(written - submitted, RING_SIZE - at);
 
-        size = MIN(size, tcp_sndbuf(connection->tcp));
-        if (!size || tcp_write(connection->tcp, connection->ring + at, (u16_t)size, 0) != ERR_OK)
+        size = MIN(size, tcp_sndbuf(tcp));
+        if (!size || tcp_write(tcp, ring + at, (u16_t)size, 0) != ERR_OK)
             return;
-        connection->submitted += size;
+        submitted += size;
     }
 }
 
 /* The peer may be holding data back until it is acknowledged. If none is expected, the
  * acknowledgement can travel with the next request. */
-static void send(struct connection *connection)
+static void send(bool expects_more)
 {
-    struct tcp_pcb *tcp = connection->tcp;
-
-    submit(connection);
-    if (connection->unacknowledged && connection->expects_more)
+    submit();
+    if (owes_acknowledgement && expects_more)
         tcp_set_flags(tcp, TF_ACK_NOW);
     tcp_output(tcp);
     if (!(tcp->flags & TF_ACK_DELAY))
-        connection->unacknowledged = 0;
+        owes_acknowledgement = false;
 }
 
-bool connections_serve(void)
+bool connection_serve(void)
 {
-    bool expects_more = false;
+    bool expects_more = client && client->serve();
 
-    LIST_FOR_EACH (connection, &connections, struct connection, link) {
-        connection->serve(connection);
-        if (connection->state == CONNECTION_OPEN)
-            send(connection);
-        expects_more |= connection->expects_more;
-    }
+    if (state == CONNECTION_OPEN)
+        send(expects_more);
     return expects_more;
 }
 
-bool connection_init(struct connection *connection, const char *peer)
+enum connection_state connection_state(void)
 {
-    unsigned port;
+    return state;
+}
 
-    if (!address_parse(peer, &connection->address, ':', &port) || !port || port > UINT16_MAX)
-        return false;
-    connection->port = (uint16_t)port;
-    connection->ring = memory_set_aside(RING_SIZE);
-    lock_acquire(&net_lock);
-    list_append(&connections, &connection->link);
-    lock_release(&net_lock);
-    return true;
+const char *connection_trouble(void)
+{
+    return trouble;
+}
+
+bool connection_init(const char *peer, const struct connection_client *its_client)
+{
+    client = its_client;
+    return address_parse(peer, &peer_address.addr, ':', &peer_port) && peer_port &&
+           peer_port <= UINT16_MAX;
 }

@@ -1,13 +1,24 @@
-/* A TCP connection: a reliable stream of bytes each way, until it breaks. It can be opened again.
+/* The TCP connection to the server: a reliable stream of bytes each way, until it breaks. It can
+ * be opened again.
  *
- * One thread, the network's, runs lwIP and makes every call to a connection's client. Callers hold
- * net_lock, and nothing here sleeps or allocates, unless it says otherwise. */
+ * One thread, the network's, runs lwIP and makes every call to the connection's client. Callers
+ * hold net_lock, and nothing here sleeps or allocates, unless it says otherwise. */
 #pragma once
 
 #include "kernel/lock.h"
 
-/* Guards the card, lwIP, every connection, and whatever its client shares with the thread. */
+/* Guards the card, lwIP, the connection, and whatever its client shares with the thread. */
 extern struct lock net_lock;
+
+struct connection_client {
+    /* Takes the next bytes of the stream. It must not close the connection. */
+    void (*receive)(const uint8_t *bytes, size_t size);
+
+    /* Called after each batch of packets, after net_wake, and ten times a second at least unless
+     * the connection is closed. It may release net_lock for a while. Returns whether it is waiting
+     * for more bytes, which are then worth polling for. */
+    bool (*serve)(void);
+};
 
 enum connection_state {
     CONNECTION_CLOSED,
@@ -15,48 +26,28 @@ enum connection_state {
     CONNECTION_OPEN
 };
 
-struct connection {
-    /* Takes the next bytes of the stream. It must not close the connection. */
-    void (*receive)(struct connection *connection, const uint8_t *bytes, size_t size);
+/* Reads "ADDRESS:PORT"; false if `peer` is not that. Only during boot, and without the lock. */
+bool connection_init(const char *peer, const struct connection_client *its_client);
 
-    /* Called after each batch of packets, after net_wake, and ten times a second at least unless
-     * the connection is closed. It may release net_lock for a while. */
-    void (*serve)(struct connection *connection);
+enum connection_state connection_state(void);
 
-    bool expects_more; /* the client is waiting for bytes, so they are worth polling for */
-
-    enum connection_state state;
-    const char *trouble; /* why it closed by itself */
-
-    /* The rest is private to net/. */
-    struct list link;
-    uint32_t address;
-    uint16_t port;
-    struct tcp_pcb *tcp;
-    uint8_t *ring;
-    uint64_t written, submitted, acknowledged; /* places in the outgoing stream */
-    size_t unacknowledged;                     /* bytes of the incoming stream */
-};
-
-/* Reads "ADDRESS:PORT" and sets the connection's memory aside; false if `peer` is not that. The
- * caller has set `receive` and `serve`, and holds no lock. */
-bool connection_init(struct connection *connection, const char *peer);
+/* Why it closed by itself. */
+const char *connection_trouble(void);
 
 /* Starts to open a closed connection. */
-void connection_open(struct connection *connection);
+void connection_open(void);
 
 /* Resets it, and forgets what was not yet sent. */
-void connection_close(struct connection *connection);
+void connection_close(void);
 
 /* How much may be written. With nothing left to send, there is room for 64 KiB and more. */
-size_t connection_room(const struct connection *connection);
+size_t connection_room(void);
 
 /* Copies bytes to the stream. For `serve`: they leave when it returns. */
-void connection_write(struct connection *connection, const void *bytes, size_t size);
+void connection_write(const void *bytes, size_t size);
 
 /* Has `serve` called soon. Needs no lock. */
 void net_wake(void);
 
-/* For the network thread: serves every connection and sends what it wrote. Returns whether any
- * expects more. */
-bool connections_serve(void);
+/* For the network thread: calls `serve`, sends what it wrote, and returns its answer. */
+bool connection_serve(void);

@@ -1,6 +1,6 @@
 /* The network thread, and the machine's address.
  *
- * The thread works in rounds: take every frame that has arrived, let the connections' clients act,
+ * The thread works in rounds: take every frame that has arrived, let the connection's client act,
  * and notify the card once. It is a daemon, so it runs as soon as the thread that woke it sleeps
  * or leaves the kernel, and all that was asked for until then travels together. */
 #include "net/net.h"
@@ -79,7 +79,7 @@ static nanos_t do_round(void)
     lock_acquire(&net_lock);
     card_receive(&interface);
     sys_check_timeouts();
-    reply_is_due = connections_serve();
+    reply_is_due = connection_serve();
     card_flush();
     condition_broadcast(&round_over);
 

@@ -6,7 +6,7 @@
  *
  *     do
  *         error = get a live fid, and p9_call with it;
- *     while (p9_should_retry(server, &error));
+ *     while (p9_should_retry(&error));
  *
  * Nothing here allocates after boot. Callers do not hold net_lock, which guards all of it. */
 #pragma once
@@ -16,31 +16,25 @@
 
 #define P9_BROKEN (-ENOTCONN)
 
-struct p9_server;
-
 /* All zeros is a dead fid. */
 struct fid {
-    struct p9_server *server;
     uint32_t number;
-    uint32_t epoch; /* which of the server's connections it belongs to */
+    uint32_t epoch; /* which connection it belongs to, from 1 on */
 };
 
-/* A tree that a server offers. Its root is attached again on every new connection. */
+/* A tree that the server offers. Its root is attached again on every new connection. */
 struct p9_export {
-    struct p9_server *server;
     const char *path;
     struct fid root;
     uint64_t inode;
-    bool lacks_unlink; /* P9_UNLINK has been tried, and P9_REMOVE must serve */
     struct list link;
 };
 
-/* Finds or makes the client of "ADDRESS:PORT"; NULL if that is malformed. Only during boot. */
-struct p9_server *p9_server_at(const char *address, uint32_t uid);
-void p9_add_export(struct p9_server *server, struct p9_export *export, const char *path);
+void p9_add_export(struct p9_export *export, const char *path);
 
-/* Connects to every server and attaches every export. Returns NULL, or what is wrong. */
-const char *p9_start(void);
+/* Connects to "ADDRESS:PORT", which must last, and attaches every export as user `uid`. Returns
+ * NULL, or what is wrong. */
+const char *p9_start(const char *address, uint32_t uid);
 
 /* From now on, a server that stays away is given up, and waiting for it ends with -EINTR. */
 void p9_lose_patience(void);
@@ -49,10 +43,10 @@ void p9_lose_patience(void);
 void p9_stop(void);
 
 /* For how long the server has been connected; 0 during an outage. */
-nanos_t p9_uptime(struct p9_server *server);
+nanos_t p9_uptime(void);
 
 /* The most that one read or write can move. */
-size_t p9_io_max(const struct p9_server *server);
+size_t p9_io_max(void);
 
 /* Sends a request about `fid`, and `second` if it takes two. Returns the request's `error`. Even a
  * killed thread waits, until the reply comes or the connection is given up. */
@@ -65,10 +59,10 @@ bool p9_send(const struct fid *fid, struct p9_request *request,
 
 /* If `*error` is P9_BROKEN, waits for a new connection and returns true; or, if the thread is
  * killed meanwhile, makes it -EINTR. */
-bool p9_should_retry(struct p9_server *server, int *error);
+bool p9_should_retry(int *error);
 
 /* Chooses a number for a walk to give meaning to. Returns 0 or -ENFILE. */
-int fid_reserve(struct p9_server *server, struct fid *fid);
+int fid_reserve(struct fid *fid);
 
 bool fid_is_live(const struct fid *fid);
 

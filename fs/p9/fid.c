@@ -7,7 +7,26 @@
 #include "lib/counter.h"
 #include "lib/string.h"
 
+#define FIDS_MAX 32768
+#define CLUNKS_IN_FLIGHT 8
+
+struct fid_set {
+    uint64_t words[FIDS_MAX / 64];
+    unsigned count;
+};
+
+struct clunk {
+    struct p9_request request;
+    struct fid fid; /* all zeros if this one is free */
+};
+
 COUNTER(fids_open);
+
+/* Guarded by net_lock. */
+static uint32_t epoch = 1;
+static struct fid_set fids, fids_to_clunk;
+static struct clunk clunks[CLUNKS_IN_FLIGHT];
+static struct condition none_left = CONDITION_INIT(none_left);
 
 static void add(struct fid_set *set, uint32_t number)
 {
@@ -34,22 +53,22 @@ static uint32_t lowest(const struct fid_set *set, bool member)
 
 bool fid_is_live(const struct fid *fid)
 {
-    return fid->server && fid->epoch == fid->server->epoch;
+    return fid->epoch == epoch;
 }
 
-int fid_reserve(struct p9_server *server, struct fid *fid)
+int fid_reserve(struct fid *fid)
 {
     int error = 0;
 
     *fid = (struct fid){0};
     lock_acquire(&net_lock);
-    if (!server->is_usable) {
+    if (!server.is_usable) {
         error = P9_BROKEN;
-    } else if (server->fids.count == FIDS_MAX) {
+    } else if (fids.count == FIDS_MAX) {
         error = -ENFILE;
     } else {
-        *fid = (struct fid){server, lowest(&server->fids, false), server->epoch};
-        add(&server->fids, fid->number);
+        *fid = (struct fid){lowest(&fids, false), epoch};
+        add(&fids, fid->number);
         count_fids_open++;
     }
     lock_release(&net_lock);
@@ -60,10 +79,10 @@ void fid_forget(struct fid *fid)
 {
     lock_acquire(&net_lock);
     if (fid_is_live(fid)) {
-        take_out(&fid->server->fids, fid->number);
+        take_out(&fids, fid->number);
         count_fids_open--;
-        if (!fid->server->fids.count)
-            condition_broadcast(&fid->server->changed);
+        if (!fids.count)
+            condition_broadcast(&none_left);
     }
     *fid = (struct fid){0};
     lock_release(&net_lock);
@@ -73,7 +92,7 @@ void fid_clunk(struct fid *fid)
 {
     lock_acquire(&net_lock);
     if (fid_is_live(fid)) {
-        add(&fid->server->fids_to_clunk, fid->number);
+        add(&fids_to_clunk, fid->number);
         net_wake();
     }
     *fid = (struct fid){0};
@@ -86,25 +105,32 @@ static void clunked(struct p9_request *request)
     fid_forget(&CONTAINER_OF(request, struct clunk, request)->fid);
 }
 
-void fids_send_clunks(struct p9_server *server)
+void fids_send_clunks(void)
 {
-    for (unsigned i = 0; i < CLUNKS_IN_FLIGHT && server->fids_to_clunk.count; i++) {
-        struct clunk *clunk = &server->clunks[i];
+    for (unsigned i = 0; i < CLUNKS_IN_FLIGHT && fids_to_clunk.count; i++) {
+        struct clunk *clunk = &clunks[i];
 
-        if (clunk->fid.server)
+        if (clunk->fid.epoch)
             continue;
-        clunk->fid = (struct fid){server, lowest(&server->fids_to_clunk, true), server->epoch};
-        take_out(&server->fids_to_clunk, clunk->fid.number);
+        clunk->fid = (struct fid){lowest(&fids_to_clunk, true), epoch};
+        take_out(&fids_to_clunk, clunk->fid.number);
         p9_make(&clunk->request, P9_CLUNK);
         p9_set_fid(&clunk->request, 0, clunk->fid.number);
-        client_queue(server, &clunk->request, clunked);
+        client_queue(&clunk->request, clunked);
     }
 }
 
-void fids_kill_all(struct p9_server *server)
+void fids_kill_all(void)
 {
-    server->epoch++;
-    count_fids_open -= server->fids.count;
-    memset(&server->fids, 0, sizeof server->fids);
-    memset(&server->fids_to_clunk, 0, sizeof server->fids_to_clunk);
+    epoch++;
+    count_fids_open = 0;
+    memset(&fids, 0, sizeof fids);
+    memset(&fids_to_clunk, 0, sizeof fids_to_clunk);
+    condition_broadcast(&none_left);
+}
+
+void fids_wait_for_none(nanos_t deadline)
+{
+    while (fids.count && !condition_wait_until(&none_left, &net_lock, WAIT_ALWAYS, deadline))
+        continue;
 }

@@ -1,15 +1,13 @@
 /* Getting a connection, at boot and after every outage.
  *
- * Each server has a thread that sleeps until the connection breaks, says so once, and tries for a
+ * A thread of its own sleeps until the connection breaks, says so once, and tries for a
  * new one at growing intervals. The server is up again when every export is attached. Other fids
  * are walked and opened again by whoever next needs them. */
-#include "arch/memory.h"
 #include "fs/p9/server.h"
 #include "kernel/log.h"
 #include "kernel/thread.h"
 #include "lib/counter.h"
 #include "lib/format.h"
-#include "lib/string.h"
 #include "lib/trace.h"
 
 #define FIRST_PAUSE (5 * MILLISECOND)
@@ -19,54 +17,58 @@
 
 COUNTER(reconnects);
 
-static struct list servers = LIST_INIT(servers); /* fixed after boot */
-static bool is_patient;
+/* Fixed after boot. */
+static const char *server_address;
+static uint32_t user;
+static struct list exports = LIST_INIT(exports);
 
-static const char *open_connection(struct p9_server *server)
+static bool is_patient;
+static nanos_t up_since;
+
+static const char *open_connection(void)
 {
-    struct connection *connection = &server->connection;
     nanos_t deadline = time_now() + setting_server_patience * MILLISECOND;
 
-    connection_open(connection);
-    while (connection->state == CONNECTION_OPENING)
-        if (condition_wait_until(&server->changed, &net_lock, WAIT_ALWAYS, deadline))
+    connection_open();
+    while (connection_state() == CONNECTION_OPENING)
+        if (condition_wait_until(&server.changed, &net_lock, WAIT_ALWAYS, deadline))
             return "no answer";
-    server->is_usable = connection->state == CONNECTION_OPEN;
-    return server->is_usable ? NULL : connection->trouble;
+    server.is_usable = connection_state() == CONNECTION_OPEN;
+    return server.is_usable ? NULL : connection_trouble();
 }
 
-static const char *agree_on_version(struct p9_server *server)
+static const char *agree_on_version(void)
 {
     struct p9_request request;
 
     p9_make_version(&request);
-    int error = client_call(server, &request);
+    int error = client_call(&request);
     if (error == P9_BROKEN)
-        return server->trouble;
+        return server.trouble;
     if (error || p9_reply_message_max(&request) < P9_MESSAGE_LEAST)
         return "it does not speak 9P2000.L in messages of 8 KiB or more";
-    server->message_max = p9_reply_message_max(&request);
+    server.message_max = p9_reply_message_max(&request);
     return NULL;
 }
 
-static const char *attach(struct p9_server *server, struct p9_export *export)
+static const char *attach(struct p9_export *export)
 {
     static char refusal[256];
     struct p9_request request;
     struct fid root;
 
-    p9_make_attach(&request, export->path, server->uid);
+    p9_make_attach(&request, export->path, user);
     lock_release(&net_lock);
-    int error = fid_reserve(server, &root);
+    int error = fid_reserve(&root);
     if (!error)
         error = p9_call(&root, NULL, &request);
     lock_acquire(&net_lock);
 
     if (error == P9_BROKEN)
-        return server->trouble;
+        return server.trouble;
     if (error) {
         format_string(refusal, sizeof refusal, "it does not export %.180s to user %u (error %d)",
-                      export->path, server->uid, -error);
+                      export->path, user, -error);
         return refusal;
     }
     export->root = root;
@@ -74,22 +76,22 @@ static const char *attach(struct p9_server *server, struct p9_export *export)
     return NULL;
 }
 
-static bool try_to_connect(struct p9_server *server)
+static bool try_to_connect(void)
 {
-    const char *trouble = open_connection(server);
+    const char *trouble = open_connection();
 
     if (!trouble)
-        trouble = agree_on_version(server);
-    LIST_FOR_EACH (export, &server->exports, struct p9_export, link)
+        trouble = agree_on_version();
+    LIST_FOR_EACH (export, &exports, struct p9_export, link)
         if (!trouble)
-            trouble = attach(server, export);
+            trouble = attach(export);
     if (trouble)
-        client_break(server, trouble);
-    return server->is_usable;
+        client_break(trouble);
+    return server.is_usable;
 }
 
 /* Pauses before each try, for twice as long as before. Leaves the server up, or given up. */
-static void connect(struct p9_server *server, nanos_t *pause)
+static void connect(nanos_t *pause)
 {
     nanos_t deadline = time_now() + SHORT_PATIENCE;
 
@@ -100,107 +102,88 @@ static void connect(struct p9_server *server, nanos_t *pause)
         *pause = MIN(MAX(2 * *pause, FIRST_PAUSE), LONGEST_PAUSE);
         if (is_patient)
             deadline = time_now() + SHORT_PATIENCE;
-    } while (!try_to_connect(server) && (is_patient || time_now() < deadline));
+    } while (!try_to_connect() && (is_patient || time_now() < deadline));
 
-    server->state = server->is_usable ? SERVER_UP : SERVER_GIVEN_UP;
-    server->up_since = time_now();
-    condition_broadcast(&server->changed);
+    server.state = server.is_usable ? SERVER_UP : SERVER_GIVEN_UP;
+    up_since = time_now();
+    condition_broadcast(&server.changed);
 }
 
-static void run_recovery(void *argument)
+static void run_recovery(void *unused)
 {
-    struct p9_server *server = argument;
     nanos_t pause = 0;
 
+    (void)unused;
     lock_acquire(&net_lock);
     for (;;) {
-        while (server->state != SERVER_AWAY)
-            condition_wait(&server->changed, &net_lock, WAIT_ALWAYS);
-        log_line("lost the server at %s (%s); waiting for it", server->address, server->trouble);
+        while (server.state != SERVER_AWAY)
+            condition_wait(&server.changed, &net_lock, WAIT_ALWAYS);
+        log_line("lost the server at %s (%s); waiting for it", server_address, server.trouble);
         TRACE(OUTAGE, false);
 
         /* A server that breaks every new connection at once is not hurried. */
-        pause = time_now() - server->up_since > pause ? 0 : MIN(pause, FICKLE_PAUSE);
-        connect(server, &pause);
-        if (server->state == SERVER_UP) {
+        pause = time_now() - up_since > pause ? 0 : MIN(pause, FICKLE_PAUSE);
+        connect(&pause);
+        if (server.state == SERVER_UP) {
             count_reconnects++;
-            log_line("the server at %s is back", server->address);
+            log_line("the server at %s is back", server_address);
             TRACE(OUTAGE, true);
         }
     }
 }
 
-bool p9_should_retry(struct p9_server *server, int *error)
+bool p9_should_retry(int *error)
 {
     if (*error != P9_BROKEN)
         return false;
     lock_acquire(&net_lock);
-    while (server->state == SERVER_AWAY)
-        if (condition_wait(&server->changed, &net_lock, WAIT_KILLABLE))
+    while (server.state == SERVER_AWAY)
+        if (condition_wait(&server.changed, &net_lock, WAIT_KILLABLE))
             break;
 
-    bool is_up = server->state == SERVER_UP;
+    bool is_up = server.state == SERVER_UP;
     lock_release(&net_lock);
     if (!is_up)
         *error = -EINTR;
     return is_up;
 }
 
-nanos_t p9_uptime(struct p9_server *server)
+nanos_t p9_uptime(void)
 {
-    return server->state == SERVER_UP ? time_now() - server->up_since : 0;
+    return server.state == SERVER_UP ? time_now() - up_since : 0;
 }
 
 bool server_is_up(void)
 {
-    LIST_FOR_EACH (server, &servers, struct p9_server, link)
-        if (server->state != SERVER_UP)
-            return false;
-    return true;
+    return server.state == SERVER_UP;
 }
 
-struct p9_server *p9_server_at(const char *address, uint32_t uid)
+void p9_add_export(struct p9_export *export, const char *path)
 {
-    LIST_FOR_EACH (server, &servers, struct p9_server, link)
-        if (strcmp(server->address, address) == 0)
-            return server;
-
-    struct p9_server *server = memory_set_aside(sizeof *server);
-    if (string_copy(server->address, address, sizeof server->address) >= sizeof server->address ||
-        !client_init(server))
-        return NULL;
-    server->uid = uid;
-    list_append(&servers, &server->link);
-    return server;
-}
-
-void p9_add_export(struct p9_server *server, struct p9_export *export, const char *path)
-{
-    export->server = server;
     export->path = path;
-    list_append(&server->exports, &export->link);
+    list_append(&exports, &export->link);
 }
 
-const char *p9_start(void)
+const char *p9_start(const char *address, uint32_t uid)
 {
     static char message[320];
+    nanos_t pause = 0;
 
-    LIST_FOR_EACH (server, &servers, struct p9_server, link) {
-        nanos_t pause = 0;
-
+    server_address = address;
+    user = uid;
+    server.trouble = "that is not like 10.0.2.2:564";
+    if (connection_init(address, &p9_client)) {
         lock_acquire(&net_lock);
-        connect(server, &pause);
+        connect(&pause);
         lock_release(&net_lock);
-        if (server->state == SERVER_GIVEN_UP) {
-            format_string(message, sizeof message, "cannot use the server at %s: %s",
-                          server->address, server->trouble);
-            return message;
-        }
-        if (!thread_create("recovery", run_recovery, server))
-            return "no memory for the recovery thread";
+    }
+    if (!server_is_up()) {
+        format_string(message, sizeof message, "cannot use the server at %s: %s", address,
+                      server.trouble);
+        return message;
     }
     is_patient = true;
-    return NULL;
+    return thread_create("recovery", run_recovery, NULL) ? NULL : "no memory for a thread";
 }
 
 void p9_lose_patience(void)
@@ -210,15 +193,9 @@ void p9_lose_patience(void)
 
 void p9_stop(void)
 {
-    LIST_FOR_EACH (server, &servers, struct p9_server, link) {
-        nanos_t deadline = time_now() + SHORT_PATIENCE;
-
-        LIST_FOR_EACH (export, &server->exports, struct p9_export, link)
-            fid_clunk(&export->root);
-        lock_acquire(&net_lock);
-        while (server->fids.count)
-            if (condition_wait_until(&server->changed, &net_lock, WAIT_ALWAYS, deadline))
-                break;
-        lock_release(&net_lock);
-    }
+    LIST_FOR_EACH (export, &exports, struct p9_export, link)
+        fid_clunk(&export->root);
+    lock_acquire(&net_lock);
+    fids_wait_for_none(time_now() + SHORT_PATIENCE);
+    lock_release(&net_lock);
 }
