@@ -1,6 +1,8 @@
 /* Loses and reorders frames between lwIP and the card, in both directions. A frame is reordered by
- * holding it back until the next one has passed. */
+ * holding it back for a moment, while others pass. */
 #include "net/mischief.h"
+
+#include <lwip/timeouts.h>
 
 #include "lib/counter.h"
 #include "lib/setting.h"
@@ -12,7 +14,14 @@ SETTING(packet_seed, SETTING_PLAIN, 1, 0, UINT32_MAX, "chooses the frames to los
 COUNTER(packets_lost);
 COUNTER(packets_reordered);
 
-static netif_input_fn true_input;
+#define DELAY_MILLISECONDS 2
+
+struct direction {
+    netif_input_fn deliver; /* takes over the caller's reference to the frame */
+    struct pbuf *held;
+};
+
+static struct direction inward, outward;
 static netif_linkoutput_fn true_output;
 static uint64_t dice;
 
@@ -25,29 +34,30 @@ static bool happens(uint64_t in_a_thousand, uint64_t *count)
     return happened;
 }
 
-/* Takes over the caller's reference to `packet`; so does `deliver`. */
-static void pass(struct pbuf *packet, struct netif *interface, struct pbuf **held,
-                 netif_input_fn deliver)
+static void release(void *argument)
 {
-    struct pbuf *overtaken = *held;
+    struct direction *direction = argument;
+    struct pbuf *packet = direction->held;
 
+    direction->held = NULL;
+    direction->deliver(packet, netif_default);
+}
+
+static void pass(struct direction *direction, struct pbuf *packet, struct netif *interface)
+{
     if (happens(setting_packet_loss, &count_packets_lost)) {
         pbuf_free(packet);
-    } else if (!overtaken && happens(setting_packet_reordering, &count_packets_reordered)) {
-        *held = packet;
+    } else if (!direction->held && happens(setting_packet_reordering, &count_packets_reordered)) {
+        direction->held = packet;
+        sys_timeout(DELAY_MILLISECONDS, release, direction);
     } else {
-        *held = NULL;
-        deliver(packet, interface);
-        if (overtaken)
-            deliver(overtaken, interface);
+        direction->deliver(packet, interface);
     }
 }
 
 static err_t input(struct pbuf *packet, struct netif *interface)
 {
-    static struct pbuf *held;
-
-    pass(packet, interface, &held, true_input);
+    pass(&inward, packet, interface);
     return ERR_OK;
 }
 
@@ -61,10 +71,8 @@ static err_t output_and_free(struct pbuf *packet, struct netif *interface)
 
 static err_t output(struct netif *interface, struct pbuf *packet)
 {
-    static struct pbuf *held;
-
     pbuf_ref(packet);
-    pass(packet, interface, &held, output_and_free);
+    pass(&outward, packet, interface);
     return ERR_OK;
 }
 
@@ -73,7 +81,8 @@ void mischief_install(struct netif *interface)
     if (!setting_packet_loss && !setting_packet_reordering)
         return;
     dice = setting_packet_seed;
-    true_input = interface->input;
+    inward.deliver = interface->input;
+    outward.deliver = output_and_free;
     true_output = interface->linkoutput;
     interface->input = input;
     interface->linkoutput = output;

@@ -33,4 +33,5 @@
 #define MEM_SIZE (32 * 1024)
 #define MEMP_NUM_PBUF 256
 #define MEMP_NUM_TCP_SEG 320
+#define MEMP_NUM_SYS_TIMEOUT 8
 #define PBUF_POOL_SIZE 0
