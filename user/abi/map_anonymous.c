@@ -103,7 +103,7 @@ static void execution(void)
     PROBE(in_page());
     PROBE(store((char *)execution, 0));
     PROBE(store((char *)"a constant", 0));
-    PROBE(load((char *)1));
+    PROBE(load((char *)PAGE));
 }
 
 static void reservation(void)
