@@ -15,6 +15,17 @@ COUNTER(faults);
 COUNTER(zero_fills);
 COUNTER(reclaim_faults);
 
+void fault_fill_with_zeros(struct page *page, struct frame *frame)
+{
+    if (!frame->scrubbed)
+        page_clear(frame_memory(frame));
+    frame->modified = !page->next; /* a new page has no home yet */
+    frame->referenced = true;
+    page_attach(page, frame, "zero");
+    frame_unlock(frame, FRAME_FILLING, ARRIVED_LOADED);
+    count_zero_fills++;
+}
+
 static int zero_fill(struct page *page, struct fault *fault)
 {
     struct frame *frame;
@@ -22,14 +33,8 @@ static int zero_fill(struct page *page, struct fault *fault)
 
     if (result)
         return result;
-    if (!frame->scrubbed)
-        page_clear(frame_memory(frame));
-    frame->modified = !page->next; /* a new page has no home yet */
-    frame->referenced = true;
-    page_attach(page, frame, "zero");
-    frame_unlock(frame, FRAME_FILLING, ARRIVED_LOADED);
+    fault_fill_with_zeros(page, frame);
     fault->kind = "zero";
-    count_zero_fills++;
     return 0;
 }
 
@@ -142,6 +147,7 @@ int fault_resolve(struct fault *fault)
         return result;
 
     fault_around(fault, range);
+    zero_ahead(page, range, fault);
     validate(page, range, fault);
     return 0;
 }

@@ -31,5 +31,8 @@ void fault_end(const struct fault *fault);
 /* A step: gives the page a frame with its contents. An empty entry gets its segment's own. */
 int fault_load(struct page *page, struct fault *fault);
 
+/* Clears a frame that has just been allocated, and puts the page in it. */
+void fault_fill_with_zeros(struct page *page, struct frame *frame);
+
 /* Enters a resident page of `range` in the hardware: read-only, if a store has to copy it. */
 void fault_map(struct page *page, const struct range *range);

@@ -22,5 +22,8 @@ bool zero_pages_spare(const struct frame *frame);
 /* Maps those neighbours of a fault's page that are resident already. */
 void fault_around(const struct fault *fault, const struct range *range);
 
+/* Zero fills and maps the pages after a fault's page, if it continues a run of stores. */
+void zero_ahead(const struct page *page, const struct range *range, const struct fault *fault);
+
 /* Whether a program's initialized data stays with its code, to be copied at the first store. */
 bool data_cache_keeps(const struct page *source);
