@@ -20,7 +20,10 @@ struct text {
 char *text_room(struct text *text);
 void text_print(struct text *text, const char *format, ...) __attribute__((format(printf, 2, 3)));
 
-/* One of the last five fields says what an entry is. */
+/* Makes a name that a user chose safe for a file of lines: each control character becomes '?'. */
+char *text_printable(char *name);
+
+/* An entry is a directory, a link, a file of text or a device, by the field that is set. */
 struct entry {
     const char *name;
 

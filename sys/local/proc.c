@@ -22,7 +22,8 @@ static int print_segments(struct subject subject, struct text *text)
     text_print(text, "id kind sharers resident swapped swapfile name\n");
     while (vm_segment_after(segment.id, &segment))
         text_print(text, "%u %s %u %u %u %d %s\n", segment.id, segment.kind, segment.sharers,
-                   segment.resident, segment.swapped, segment.has_swap_file, segment.name);
+                   segment.resident, segment.swapped, segment.has_swap_file,
+                   text_printable(segment.name));
     return 0;
 }
 

@@ -42,6 +42,7 @@ static int take_portrait(int pid, struct portrait *portrait, struct space **spac
             .environment_end = process->environment_end,
         };
         string_copy(portrait->name, process->name, sizeof(portrait->name));
+        text_printable(portrait->name);
         process_usage(process, &portrait->usage);
         if (process->space)
             vm_space_usage(process->space, &portrait->memory);
@@ -167,7 +168,7 @@ static void list_ranges(struct text *text, struct space *space, const struct por
                    range.protection & MMU_EXECUTE ? 'x' : '-', range.shared ? 's' : 'p',
                    range.offset, range.inode);
         int gap = range.name[0] ? NAME_COLUMN - (int)MIN(text->size - start, NAME_COLUMN) : 0;
-        text_print(text, "%*s%s\n", gap, "", range.name);
+        text_print(text, "%*s%s\n", gap, "", text_printable(range.name));
     }
 }
 

@@ -36,6 +36,14 @@ void text_print(struct text *text, const char *format, ...)
     va_end(arguments);
 }
 
+char *text_printable(char *name)
+{
+    for (char *at = name; *at; at++)
+        if ((uint8_t)*at < ' ')
+            *at = '?';
+    return name;
+}
+
 static long text_read(struct stream *stream, void *buffer, size_t size, uint64_t offset)
 {
     struct item *item = stream->state;

@@ -64,4 +64,4 @@ int terminal_claim(bool from_another);
  * caller may go on, -EINTR if it was signalled, or -EIO if it cannot be stopped. */
 int terminal_check_foreground(int signal);
 
-long terminal_control(struct stream *stream, unsigned request, vaddr_t argument);
+long terminal_control(struct stream *stream, unsigned number, vaddr_t address);

@@ -4,6 +4,7 @@ import hashlib
 import os
 import random
 import re
+import shutil
 import subprocess
 
 import pytest
@@ -95,7 +96,8 @@ def test_ps_top_free_and_df_read_proc(boot):
                     r"^server +\d+ .* /$", r"^00401000-\w+ r-xp 00001000 .*busybox$",
                     r" rw-p .*\[stack\]$"]:
         assert re.search(pattern, result.stdout, re.M), f"no {pattern}: {result}"
-    total, used, free = map(int, re.search(r"^Mem: +(\d+) +(\d+) +(\d+)", result.stdout, re.M).groups())
+    memory = re.search(r"^Mem: +(\d+) +(\d+) +(\d+)", result.stdout, re.M)
+    total, used, free = map(int, memory.groups())
     assert 3500 < total <= 4096 and used > 0 and used + free <= total
     assert result.stderr == ""
 
@@ -110,3 +112,16 @@ def test_every_local_file_can_be_read_and_none_changed(boot):
     """)
     assert (result.stdout, result.stderr) == ("\0\0\0", "")
     assert re.search(r"^crw-rw-rw- .* 1, +3 .* null$", (boot.share / "list").read_text(), re.M)
+
+
+def test_a_programs_name_cannot_forge_a_line_of_proc(boot):
+    shutil.copy(PROGRAMS / "busybox", boot.share / "busybox\n9 x")
+    lines = boot(["./busybox\n9 x", "cat", "/proc/segments", "/proc/self/maps",
+                  "/proc/self/status"]).stdout.splitlines()
+    assert "Name:\tbusybox?9 x" in lines
+    assert not any(line.startswith("9 x") for line in lines)
+
+
+def test_locks_run_out_at_the_stated_limit(boot):
+    result = boot([boot.add("test/lock_limit")])
+    assert result.stdout == "4096 locks, then No locks available\nafter unlocking: ok\n"

@@ -133,6 +133,13 @@ def screen(output):
         yield "".join(cells.get(at, " ") for at in range(max(cells, default=0) + 1)).rstrip()
 
 
+def on_linux(command, folder):
+    pty = pexpect.spawn(str(command[0]), command[1:], cwd=folder, timeout=30,
+                        env={"PATH": str(PROGRAMS)}, encoding="utf-8", codec_errors="replace")
+    pty.delaybeforesend = None
+    return pty
+
+
 def converse(pty):
     seen = []
     for modes, keys in READS:
@@ -151,11 +158,22 @@ def test_the_line_discipline_is_like_linuxs(boot, tmp_path):
     script = "trap '' INT; usual=$(stty -g)\n" + "".join(
         f"stty echo {modes}; printf 'ready>'; dd bs=8192 count=1 of=got 2>/dev/null; stty $usual\n"
         "od -c got; echo done\n" for modes, _ in READS)
-    linux = pexpect.spawn(str(PROGRAMS / "sh"), ["-c", script], cwd=tmp_path, timeout=30,
-                          env={"PATH": str(PROGRAMS)}, encoding="utf-8", codec_errors="replace")
-    linux.delaybeforesend = None
-    with linux:
+    with on_linux([PROGRAMS / "sh", "-c", script], tmp_path) as linux:
         expected = converse(linux)
     machine = boot.terminal(script, timeout=60)
     assert converse(machine.pty) == expected
+    machine.finish()
+
+
+def test_the_terminals_calls_are_like_linuxs(boot, tmp_path):
+    def transcript(pty):
+        pty.expect_exact("type")
+        before = pty.before
+        pty.send("first\rsecond\r")
+        return (before + pty.read()).splitlines()
+
+    with on_linux([BUILD / "user" / "test" / "terminal_calls"], tmp_path) as linux:
+        expected = transcript(linux)
+    machine = boot.terminal([boot.add("test/terminal_calls")], timeout=60)
+    assert transcript(machine.pty) == expected
     machine.finish()
