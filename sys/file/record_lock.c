@@ -159,14 +159,23 @@ static void apply(struct record_lock *request, struct record_lock *spares[2])
     condition_broadcast(&released);
 }
 
+static unsigned most_added(const struct record_lock *request)
+{
+    unsigned count = request->type != F_UNLCK;
+
+    LIST_FOR_EACH (lock, &held, struct record_lock, link)
+        count += are_alike(lock, request) && lock->owner == request->owner &&
+                 lock->first < request->first && request->last < lock->last;
+    return count;
+}
+
 static int set_lock(struct record_lock request, bool wait)
 {
     struct record_lock *spares[2] = {kmalloc(sizeof(request)), kmalloc(sizeof(request))};
-    bool may_add = request.type != F_UNLCK || (request.first > 0 && request.last < NO_END);
 
     lock_acquire(&stream_lock);
     int error = spares[0] && spares[1] ? await_clearance(&request, wait) : -ENOLCK;
-    if (!error && may_add && held_count >= RECORD_LOCK_LIMIT)
+    if (!error && held_count + most_added(&request) > RECORD_LOCK_LIMIT)
         error = -ENOLCK;
     if (!error)
         apply(&request, spares);
