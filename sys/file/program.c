@@ -56,7 +56,7 @@ static int describe_program(const struct place *place, struct file_version *vers
     if ((status.mode & MODE_TYPE) != MODE_REGULAR || !status_permits(&status, X_OK) ||
         node_is_local(place->node))
         return -EACCES;
-    node_version(place->node, &status, version);
+    version_of_status(&status, version);
     return copy_path(place->node, path);
 }
 

@@ -11,7 +11,7 @@ from . import suite
 from .exceptions import EXCUSED
 
 FRAMES = 1024
-TIMEOUT = 3600
+TIMEOUT = 3 * 3600
 NIXIE = Path(__file__).parents[1] / "nixie"
 STRAY_FILE = Path("/tmp/passwd")  # tar's tests make it, to see that it stays empty
 

@@ -11,5 +11,9 @@ LEFT_OUT = {
 }
 
 # The name of a case, and why it fails.
-EXCUSED: dict[str, str] = {
+EXCUSED = {
+    "start-stop-daemon with both -x and -a":
+        "runs /bin/false under another name, and Nixie's is BusyBox, which goes by its name",
+    "ash-vars/var-expand-tilde-in-parameter-expansion.tests":
+        "expects root's home to be /root, and Nixie's is /work",
 }
