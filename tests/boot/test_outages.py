@@ -139,7 +139,7 @@ def test_outages_under_each_policy(relay, policy):
 @pytest.mark.check_kernel
 @pytest.mark.parametrize("segment", [0, 31000])
 def test_packets_are_lost_and_reordered(boot, segment):
-    settings = {"packet_loss": 2, "packet_reordering": 10, "large_segments": segment,
+    settings = {"packet_loss": 3, "packet_reordering": 30, "large_segments": segment,
                 "server_patience": 60000}
     result = boot("hog 1M", frames=128, set=settings)
     assert HOG_OK in result.stdout and result.stats["reconnects"] == 0
