@@ -45,9 +45,10 @@ class Workspace:
     def start(self, command: list[str], **arguments: Any) -> "subprocess.Popen[bytes]":
         """Starts a process, out of reach of the terminal's Ctrl-C. See complaints()."""
         with open(self.folder / "complaints", "ab") as complaints:
-            streams = {"stdin": subprocess.DEVNULL, "stdout": complaints, "stderr": complaints}
-            child = subprocess.Popen(command, process_group=self._janitor.pid,
-                                     **(streams | arguments))
+            arguments = {"stdin": subprocess.DEVNULL, "stdout": complaints, "stderr": complaints,
+                         **arguments}
+            child: subprocess.Popen[bytes] = subprocess.Popen(
+                command, process_group=self._janitor.pid, **arguments)
         self._children.append(child)
         return child
 
