@@ -5,7 +5,7 @@ import signal
 import subprocess
 
 import pytest
-from harness import BUILD, TOP
+from harness import TOP
 
 SOURCES = sorted((TOP / "user" / "abi").glob("*.c"))
 PROGRAMS = [source.stem for source in SOURCES]
@@ -33,12 +33,12 @@ def output_on_linux(program, folder):
 @pytest.fixture
 def compare(boot, tmp_path):
     def run_on_both(name, library, **options):
-        expected = output_on_linux(BUILD / "user" / "abi" / library / name, tmp_path / "linux")
+        program = boot.add(f"abi/{library}/{name}")
+        expected = output_on_linux(boot.share / name, tmp_path / "linux")
         (boot.share / "empty").mkdir()
         if name in MEMORY_PROGRAMS:
             options = {"frames": FEW_FRAMES} | options
-        result = boot(f"cd empty && exec {boot.add(f'abi/{library}/{name}')}", status=None,
-                      **options)
+        result = boot(f"cd empty && exec {program}", status=None, **options)
         assert result.stdout.splitlines() == expected.splitlines(), str(result)
         assert (result.status, result.stderr) == (0, ""), str(result)
         return result
