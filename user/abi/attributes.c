@@ -85,7 +85,10 @@ static void status_calls(int file)
     SHOW(status_of_open(file).st_dev == status_of(".").st_dev);
     SHOW(statfs(".", &volume) == 0 && volume.f_bsize > 0 && volume.f_namelen == 255);
     SHOW(fstatfs(file, &volume));
-    TRY(open("/proc/self/exe", O_WRONLY));
+
+    /* Whoever could otherwise write a program cannot while it runs. */
+    int refusal = access("/proc/self/exe", W_OK) == 0 ? ETXTBSY : EACCES;
+    SHOW(open("/proc/self/exe", O_WRONLY) < 0 && errno == refusal);
 }
 
 int main(void)
