@@ -1,6 +1,8 @@
 """`nixie run --trace`"""
 
+import os
 import shutil
+import signal
 
 import pytest
 from harness import BUILD, traces, wait_until
@@ -40,3 +42,15 @@ def test_events_reach_the_file_while_the_machine_runs(boot, trace):
     machine = boot.start(["cat"], trace=trace)
     wait_until(lambda: trace.exists() and b'"name":"cat"' in trace.read_bytes(), "the exec")
     machine.finish()
+
+
+def test_an_outage_has_a_beginning_and_an_end(boot, trace):
+    machine = boot.start(["hog", "--wait", "2M"], frames=256, trace=trace)
+    machine.wait_for_output("written")
+    (server,) = machine.processes("diod")
+    os.kill(server, signal.SIGKILL)
+    machine.send("\n")
+    machine.finish()
+    events = traces.read(trace)
+    traces.check_whole(events)
+    assert [event["over"] for event in events if event["event"] == "outage"] == [0, 1]

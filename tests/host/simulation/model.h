@@ -139,6 +139,7 @@ void *touch_reach(struct process *process, vpn_t page, unsigned access);
 void act_touch(struct process *process);
 void act_sweep(struct process *process);
 void act_stray(struct process *process);
+void act_instruction(struct process *process);
 
 void act_map(struct process *process);
 void act_scatter(struct process *process);

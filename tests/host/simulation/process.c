@@ -172,12 +172,13 @@ static struct action {
     unsigned weight;
     void (*act)(struct process *process);
 } actions[] = {
-    {150, act_touch},   {60, act_sweep},    {6, act_stray},      {16, act_map},
-    {6, act_scatter},   {8, act_unmap},     {8, act_protect},    {4, act_discard},
-    {6, act_remap},     {4, act_break},     {4, act_pin},        {3, act_sync},
-    {4, act_copy},      {6, act_read_file}, {6, act_write_file}, {2, act_truncate_file},
-    {2, act_sync_file}, {12, act_fork},     {5, act_share},      {3, act_exec},
-    {6, act_kill},      {4, act_sleep},     {2, act_list},       {20, act_play},
+    {150, act_touch},      {60, act_sweep},    {6, act_stray},      {16, act_map},
+    {6, act_scatter},      {8, act_unmap},     {8, act_protect},    {4, act_discard},
+    {6, act_remap},        {4, act_break},     {4, act_pin},        {3, act_sync},
+    {4, act_copy},         {6, act_read_file}, {6, act_write_file}, {2, act_truncate_file},
+    {2, act_sync_file},    {12, act_fork},     {5, act_share},      {3, act_exec},
+    {6, act_kill},         {4, act_sleep},     {2, act_list},       {20, act_play},
+    {30, act_instruction},
 };
 static unsigned total_weight;
 

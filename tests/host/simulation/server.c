@@ -121,7 +121,7 @@ static int travel(enum wait_mode mode)
 static bool refuses_write(struct stored_file *stored)
 {
     if (hazards.full_disk && one_in(100))
-        full_until = time_now() + random_below(20 * MILLISECOND);
+        full_until = time_now() + random_below(one_in(4) ? 2 * SECOND : 20 * MILLISECOND);
     if (time_now() >= full_until)
         return false;
     narrate("the server has no room for file %lu", stored->inode);

@@ -115,3 +115,30 @@ void act_stray(struct process *process)
 {
     touch(process, any_page(process->heap) + random_below(5) - 2, any_access());
 }
+
+/* One instruction may need its code, the stack and two operands mapped at the same moment. It is
+ * begun again after each fault, and must get through however short memory is. */
+void act_instruction(struct process *process)
+{
+    const struct {
+        vpn_t page;
+        unsigned access;
+    } needs[] = {
+        {process->heap->cells[0].page, MMU_READ},
+        {any_page(process->stack), MMU_WRITE},
+        {any_page(process->heap), MMU_READ},
+        {any_page(process->heap), MMU_WRITE},
+    };
+
+    for (unsigned met = 0, attempts = 0; met < ARRAY_LENGTH(needs);) {
+        mmu_activate(vm_space_mmu(process->space));
+        if (processor_access(needs[met].page, needs[met].access)) {
+            met++;
+            continue;
+        }
+        EXPECT(attempts++ < FAULTS_MAX, "an instruction never has all its pages at once");
+        if (!touch_reach(process, needs[met].page, needs[met].access))
+            return;
+        met = 0;
+    }
+}
