@@ -102,7 +102,7 @@ void check_end(void)
 
     for (unsigned i = 0; i < ARRAY_LENGTH(leaks); i++)
         EXPECT(leaks[i].count == 0, "%lu %s have leaked", leaks[i].count, leaks[i].what);
-    for (const struct object *file = data_files; file; file = file->next)
-        for (unsigned i = 0; i < FILE_PAGES; i++)
+    for (const struct object *file = shared_objects; file; file = file->next)
+        for (unsigned i = 0; file->stored && i < FILE_PAGES; i++)
             check_stored(file, i);
 }

@@ -7,7 +7,7 @@
 
 #define PAGES_AT_ONCE 3
 
-struct object *data_files;
+struct object *shared_objects;
 
 static struct object *in_use[2], *unchanging;
 
@@ -40,15 +40,20 @@ struct object *file_that_never_changes(void)
     return unchanging;
 }
 
+static bool is_spoiled(const struct object *file)
+{
+    return file->stored->refused_write || file->pages[0].certainty.unsure;
+}
+
 /* One that a hazard has spoiled is replaced. */
 struct object *file_to_share(void)
 {
     struct object **file = &in_use[random_below(ARRAY_LENGTH(in_use))];
 
-    if (!*file || (*file)->stored->refused_write || (*file)->pages[0].certainty.unsure) {
+    if (!*file || is_spoiled(*file)) {
         *file = file_create(address_of(FILE_PAGES - 4));
-        (*file)->next = data_files;
-        data_files = *file;
+        (*file)->next = shared_objects;
+        shared_objects = *file;
     }
     return *file;
 }
@@ -81,11 +86,6 @@ static void claim_end(struct claim *claim, bool spoiled)
     for (unsigned i = 0; spoiled && i < FILE_PAGES; i++)
         claim->file->pages[i].certainty.unsure = true;
     file_put(claim->open);
-}
-
-static bool is_spoiled(const struct object *file)
-{
-    return file->stored->refused_write || file->pages[0].certainty.unsure;
 }
 
 void act_read_file(struct process *process)

@@ -23,8 +23,8 @@ static void begin_change(struct layout *heap, const char *call, struct range ran
 {
     narrate("%s %u pages at %#x", call, range.pages, range.first);
     certainty_begin(&heap->holes);
-    FOR_EACH_CELL(cell, heap, range.first, range.pages)
-    certainty_begin(&cell->certainty);
+    FOR_EACH_CELL (cell, heap, range.first, range.pages)
+        certainty_begin(&cell->certainty);
 }
 
 static bool end_change(struct process *process, const char *call, long result)
@@ -63,8 +63,7 @@ static bool choose_range(struct process *process, struct range *range, bool from
 
     *range = (struct range){heap->cells[random_below(heap->count)].page, 0};
     unsigned most = any_size();
-    FOR_EACH_CELL(cell, heap, range->first, most)
-    {
+    FOR_EACH_CELL (cell, heap, range->first, most) {
         if (cell->page != range->first + range->pages || cell->certainty.unsure ||
             (from_mmap && !cell->mapping))
             break;
@@ -75,8 +74,8 @@ static bool choose_range(struct process *process, struct range *range, bool from
 
 static void expect_vacant(struct layout *heap, struct range range)
 {
-    FOR_EACH_CELL(cell, heap, range.first, range.pages)
-    EXPECT(cell->certainty.unsure, "a new mapping is put over page %#x", cell->page);
+    FOR_EACH_CELL (cell, heap, range.first, range.pages)
+        EXPECT(cell->certainty.unsure, "a new mapping is put over page %#x", cell->page);
 }
 
 static void choose_object(struct cell *cell, unsigned pages)
@@ -88,6 +87,8 @@ static void choose_object(struct cell *cell, unsigned pages)
         cell->index = random_below(FILE_PAGES - pages + 1);
     } else if (cell->shared) {
         cell->object = memcpy(malloc(sizeof(zeros)), &zeros, sizeof(zeros));
+        cell->object->next = shared_objects;
+        shared_objects = cell->object;
     }
 }
 
@@ -122,7 +123,7 @@ static void map(struct process *process, struct range range)
 
     cell.page = page_of(address);
     narrate("mapped at %#x: shared %d, file %lu, from its page %#x, protection %u", cell.page,
-            cell.shared, mapping.file ? cell.object->stored->inode : 0, cell.index,
+            cell.shared, cell.object->stored ? cell.object->stored->inode : 0, cell.index,
             cell.protection);
     if (range.first)
         EXPECT(cell.page == range.first, "MAP_FIXED chooses another address");
@@ -168,15 +169,15 @@ void act_protect(struct process *process)
         return;
     begin_change(process->heap, "mprotect", range);
     if (end_change(process, "mprotect", vm_protect(process->space, BYTES_OF(range), protection)))
-        FOR_EACH_CELL(cell, process->heap, range.first, range.pages)
-    cell->protection = protection;
+        FOR_EACH_CELL (cell, process->heap, range.first, range.pages)
+            cell->protection = protection;
 }
 
 static bool may_be_pinned(struct layout *heap, struct range range)
 {
-    FOR_EACH_CELL(cell, heap, range.first, range.pages)
-    if (cell->ever_pinned)
-        return true;
+    FOR_EACH_CELL (cell, heap, range.first, range.pages)
+        if (cell->ever_pinned)
+            return true;
     return false;
 }
 
@@ -189,8 +190,7 @@ void act_discard(struct process *process)
     begin_change(process->heap, "madvise", range);
     if (!end_change(process, "madvise", vm_discard(process->space, BYTES_OF(range))))
         return;
-    FOR_EACH_CELL(cell, process->heap, range.first, range.pages)
-    {
+    FOR_EACH_CELL (cell, process->heap, range.first, range.pages) {
         cell->private = cell->object->pages[cell->index].contents;
         cell->raced = false;
     }
@@ -200,7 +200,7 @@ void act_discard(struct process *process)
 static void take_alike(struct layout *heap, struct range *range, struct cell *copies)
 {
     const struct cell *first = layout_from(heap, range->first);
-    unsigned alike = 0;
+    unsigned alike = 1;
 
     while (alike < range->pages && first[alike].mapping == first->mapping &&
            first[alike].protection == first->protection &&
@@ -244,8 +244,7 @@ void act_remap(struct process *process)
     first.page = page_of(address);
     first.raced = false;
     layout_add(heap, first, new.pages);
-    FOR_EACH_CELL(cell, heap, first.page, MIN(range.pages, new.pages))
-    {
+    FOR_EACH_CELL (cell, heap, first.page, MIN(range.pages, new.pages)) {
         cell->private = old[cell->page - first.page].private;
         cell->raced = old[cell->page - first.page].raced;
     }
@@ -281,8 +280,8 @@ void act_pin(struct process *process)
     if (!choose_range(process, &range, false))
         return;
     range.pages = MIN(range.pages, 6);
-    FOR_EACH_CELL(cell, process->heap, range.first, range.pages)
-    cell->ever_pinned = true;
+    FOR_EACH_CELL (cell, process->heap, range.first, range.pages)
+        cell->ever_pinned = true;
     narrate("%s %u pages at %#x", pinned ? "mlock" : "munlock", range.pages, range.first);
     certainty_begin(&process->heap->holes);
     int result = vm_pin(process->space, BYTES_OF(range), pinned);

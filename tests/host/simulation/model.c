@@ -90,10 +90,10 @@ void layout_add(struct layout *layout, struct cell first, unsigned count)
 
 struct cell *model_cell(const struct process *process, vpn_t page)
 {
-    FOR_EACH_CELL(cell, process->heap, page, 1)
-    return cell;
-    FOR_EACH_CELL(cell, process->stack, page, 1)
-    return cell;
+    FOR_EACH_CELL (cell, process->heap, page, 1)
+        return cell;
+    FOR_EACH_CELL (cell, process->stack, page, 1)
+        return cell;
     return NULL;
 }
 

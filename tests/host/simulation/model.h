@@ -32,7 +32,7 @@ struct object {
         struct contents contents;
         struct certainty certainty;
     } pages[FILE_PAGES];
-    struct object *next; /* in `data_files` */
+    struct object *next; /* in `shared_objects` */
 };
 
 /* One mapped page. */
@@ -40,14 +40,14 @@ struct cell {
     vpn_t page;
     unsigned protection;
     unsigned mapping; /* equal in the cells that one mmap made; 0 in the others */
+    unsigned index;   /* in the object */
     struct object *object;
-    unsigned index; /* in the object */
-    bool shared, ever_pinned;
     struct certainty certainty;
 
     struct contents private;
     uint64_t stored; /* the step of the last store */
-    bool raced;      /* it was stored to during the fork that made it: the next touch tells */
+    bool shared, ever_pinned;
+    bool raced; /* it was stored to during the fork that made it: the next touch tells */
 };
 
 /* The cells of a stack, or of a heap and its code, in rising order. */
@@ -83,9 +83,11 @@ void certainty_end(struct certainty *certainty, bool succeeded);
 /* The first cell at or above `page`, or the end of the cells. */
 struct cell *layout_from(struct layout *layout, vpn_t page);
 
+/* NOLINTBEGIN(bugprone-macro-parentheses): `cell` is a name to declare */
 #define FOR_EACH_CELL(cell, layout, first, pages)                                                  \
     for (struct cell *cell = layout_from(layout, first);                                           \
          cell < (layout)->cells + (layout)->count && cell->page < (first) + (pages); cell++)
+/* NOLINTEND(bugprone-macro-parentheses) */
 
 void layout_remove(struct layout *layout, vpn_t first, unsigned pages);
 
@@ -114,7 +116,7 @@ void check_stored(const struct object *file, unsigned index);
 
 /* files.c */
 
-extern struct object *data_files; /* all that were ever written or mapped shared */
+extern struct object *shared_objects; /* all that were ever written or mapped shared */
 
 void files_start(void);
 struct object *file_to_share(void);

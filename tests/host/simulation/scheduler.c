@@ -168,9 +168,11 @@ static unsigned choose(void)
 {
     now += random_below(LONGEST_STEP);
     for (expire_timers(); !thread_any_ready(); expire_timers()) {
-        if (list_is_empty(&timers))
+        const struct timer *first = LIST_FIRST(&timers, struct timer, link);
+
+        if (!first)
             report_hang();
-        now = LIST_FIRST(&timers, struct timer, link)->deadline;
+        now = first->deadline;
     }
     if (now - last_progress > HUNG_AFTER)
         report_hang();

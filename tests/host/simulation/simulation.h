@@ -81,9 +81,9 @@ struct file *stored_open(struct stored_file *stored);
 
 /* process.c */
 
-/* Starts process 1, and returns when `actions` are done and every process has ended. With
+/* Starts process 1, and returns when `count` actions are done and every process has ended. With
  * `scatter` there are many, and they map pages so far apart that the PMEGs run out. */
-void processes_run(unsigned actions, bool scatter);
+void processes_run(unsigned count, bool scatter);
 
 /* vm_options.kill */
 void processes_kill(struct space *space, const char *why);

@@ -69,7 +69,8 @@ static void touch(struct process *process, vpn_t page, unsigned access)
         return;
 
     struct cell *cell = model_cell(process, page);
-    if (cell && cell->raced) {
+    EXPECT(cell, "page %#x can be touched, though nothing is mapped there", page);
+    if (cell->raced) {
         for (unsigned i = 0; i < WORDS; i++)
             cell->private.words[i] = *word_in(bytes, i);
         cell->raced = false;
