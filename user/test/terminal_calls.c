@@ -87,8 +87,8 @@ static void from_another_session(void)
 
 static void say_signal(int number)
 {
-    dprintf(STDOUT_FILENO, "signal %d\n",
-            number); /* NOLINT(bugprone-signal-handler,cert-sig30-c) */
+    if (write(STDOUT_FILENO, number == SIGHUP ? "hang-up\n" : "resized\n", 8) != 8)
+        _exit(1);
 }
 
 int main(void)
