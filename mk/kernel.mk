@@ -16,7 +16,7 @@ KERNEL_TARGET := -std=gnu11 -ffreestanding -fno-pic -fno-pie -mcmodel=kernel -mn
 	-mgeneral-regs-only
 # The compiler's own headers and no others. The macro keeps its limits.h from asking for libc's.
 COMPILER_HEADERS := -nostdinc -iwithprefix include -D_LIBC_LIMITS_H_
-KERNEL_CFLAGS = $(KERNEL_TARGET) $(COMPILER_HEADERS) $(KERNEL_INCLUDES) -O2 -g -MMD -MP \
+KERNEL_CFLAGS = $(KERNEL_TARGET) $(COMPILER_HEADERS) $(KERNEL_INCLUDES) -O2 -g -MD -MP \
 	-fno-omit-frame-pointer -fno-stack-protector -fno-asynchronous-unwind-tables \
 	-fcf-protection=none -fno-strict-aliasing $(RELATIVE_SOURCES)
 CHECK_CFLAGS := -DCHECK_BUILD=1 -fsanitize=undefined

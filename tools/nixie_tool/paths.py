@@ -29,4 +29,4 @@ def find_tool(name: str, package: str) -> str:
     found = shutil.which(name, path=os.pathsep.join(os.get_exec_path() + SYSTEM_FOLDERS))
     if found is None:
         raise Failure(f"{name} is not installed (Debian's package is {package})")
-    return found
+    return os.path.abspath(found)

@@ -53,4 +53,6 @@ class PrivateServer:
             if self._diod:
                 self._workspace.stop(self._diod)  # lest an old write land after its repetition
             connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, True)
-            self._diod = self._workspace.start(self._command, stdin=connection, stdout=connection)
+            # diod lifts its own limit on core files, so it must not crash in the user's folder.
+            self._diod = self._workspace.start(self._command, stdin=connection, stdout=connection,
+                                               cwd=self._workspace.folder)
