@@ -13,13 +13,6 @@ static nanos_t nanoseconds(struct file_time time)
     return (nanos_t)time.seconds * SECOND + (nanos_t)time.nanoseconds;
 }
 
-void node_version(const struct node *node, const struct file_status *status,
-                  struct file_version *version)
-{
-    (void)node;
-    version_of_status(status, version);
-}
-
 void version_of_status(const struct file_status *status, struct file_version *version)
 {
     *version = (struct file_version){

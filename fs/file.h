@@ -17,7 +17,7 @@ enum open_flags {
 
 /* Opens a regular file or a directory. -ELOOP for a link, -EISDIR for a directory and OPEN_WRITE,
  * -ENXIO for a FIFO, socket or device on the server. The caller keeps its hold on `node`. */
-int file_open(struct node *node, unsigned flags, unsigned mode, struct file **file);
+int file_open(struct node *node, unsigned flags, unsigned mode, struct file **opened);
 
 /* Where the file is now; it gives no reference of its own. Does not sleep. */
 struct node *file_node(const struct file *file);

@@ -16,7 +16,7 @@ extern uint64_t count_fids_open, count_swap_files_open; /* both 0 after fs_stop,
 /* Mounts the exports and makes this machine's folder under /swap. It sets aside all the memory that
  * paging needs, so it comes after net_start and before vm_init. The strings must last. Returns
  * NULL, or what is wrong. */
-const char *fs_start(const struct fs_options *options);
+const char *fs_start(const struct fs_options *given);
 
 /* Removes this machine's folder and waits for all that was left to do later. It gives up on a
  * server that stays away. Comes after vm_drain. */

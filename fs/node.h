@@ -105,8 +105,6 @@ int node_volume(struct node *node, struct volume_status *status);
 
 /* The version that a status describes, so that exec can find cached code and open nothing. */
 void version_of_status(const struct file_status *status, struct file_version *version);
-void node_version(const struct node *node, const struct file_status *status,
-                  struct file_version *version);
 
 /* Returns the target's length, cut to `size`, and writes no NUL. -EINVAL if it is no link. */
 long node_read_link(struct node *node, char *buffer, size_t size);

@@ -168,7 +168,7 @@ void node_give_fid(struct node *node, struct fid *fid)
 /* Whether the server would follow a link if it were sent this request. */
 static bool would_follow(const struct node *node, const struct node *second, enum p9_type type)
 {
-    if (type == P9_RENAME || type == P9_UNLINK)
+    if (second && type != P9_LINK) /* then `second` is the directory */
         return second->type == MODE_LINK;
     return node->type == MODE_LINK && type != P9_GETATTR && type != P9_READLINK &&
            type != P9_REMOVE;

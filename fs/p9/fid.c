@@ -1,7 +1,8 @@
 /* Fid numbers. The lowest free one is chosen, because some servers keep theirs in a small table.
  *
- * Nobody waits for a clunk: the number joins a set, from which the network thread sends a few at a
- * time. It is free again when the server has answered. */
+ * Nobody waits for a clunk: the number joins a set, and the network thread sends a few of those
+ * whenever it next runs, usually in one packet with another request. The number is free again when
+ * the server has answered. */
 #include "fs/fs.h"
 #include "fs/p9/server.h"
 #include "lib/counter.h"
@@ -91,10 +92,8 @@ void fid_forget(struct fid *fid)
 void fid_clunk(struct fid *fid)
 {
     lock_acquire(&net_lock);
-    if (fid_is_live(fid)) {
+    if (fid_is_live(fid))
         add(&fids_to_clunk, fid->number);
-        net_wake();
-    }
     *fid = (struct fid){0};
     lock_release(&net_lock);
 }
@@ -131,6 +130,7 @@ void fids_kill_all(void)
 
 void fids_wait_for_none(nanos_t deadline)
 {
+    net_wake();
     while (fids.count && !condition_wait_until(&none_left, &net_lock, WAIT_ALWAYS, deadline))
         continue;
 }
