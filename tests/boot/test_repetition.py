@@ -2,6 +2,7 @@
 
 import os
 import subprocess
+from collections import Counter
 
 import pytest
 from harness import BUILD
@@ -39,13 +40,15 @@ def describe(folder):
 @pytest.mark.both_kernels
 @pytest.mark.parametrize("lost", ["request", "reply"])
 def test_every_change_is_cut_once_and_made_once(relay, tmp_path, lost):
-    was_cut, kinds = set(), set()
+    tries, kinds = Counter(), set()
 
     def fault(request, reply):
+        """Cuts every other try. Reopening an unwritable file takes changes of its mode, so with
+        those it would never end: they are cut only the first time."""
         if request.type in FIDS and bool(reply) == (lost == "reply"):
             change = request.type, request.fields[4 * FIDS[request.type]:]
-            was_cut.symmetric_difference_update([change])
-            if change in was_cut:
+            tries[change] += 1
+            if tries[change] == 1 or tries[change] % 2 and request.type != SETATTR:
                 kinds.add(request.type)
                 raise Cut()
 
