@@ -99,6 +99,13 @@ def test_a_server_that_is_not_there_is_named(boot):
         assert address in boot(["true"], server=f"{address}/srv", status=125).stderr
 
 
+def test_the_server_is_not_held_to_the_user_s_soft_limit_on_files():
+    script = "for n in $(seq 10 99); do eval \"exec $n>/tmp/$n\"; done; ls /tmp | wc -l"
+    done = host.run("sh", "-c", 'ulimit -Sn 50; exec "$@"', "sh",
+                    NIXIE, "run", "--timeout=100", "--", "sh", "-c", script)
+    assert done.stdout == "90\n"
+
+
 def test_a_missing_qemu_is_named(tmp_path):
     done = host.run(NIXIE, "run", "--", "true", env={"PATH": str(tmp_path)}, status=125)
     assert "qemu-system-x86_64 is not installed" in done.stderr

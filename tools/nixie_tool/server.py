@@ -6,6 +6,7 @@ That also replaces a diod that dies: the machine connects again.
 """
 
 import os
+import resource
 import socket
 import subprocess
 import sys
@@ -36,6 +37,9 @@ def owner_of_peer(connection: socket.socket) -> int | None:
 
 class PrivateServer:
     def __init__(self, workspace: Workspace, exports: list[Path]) -> None:
+        # diod inherits this limit, and holds the open files of all of the machine's processes.
+        _, most_files = resource.getrlimit(resource.RLIMIT_NOFILE)
+        resource.setrlimit(resource.RLIMIT_NOFILE, (most_files, most_files))
         self._workspace = workspace
         self._command = [paths.find_tool("diod", "diod"), "--foreground", "--no-auth",
                          "--no-userdb", "--config-file", os.devnull, "--rfdno", "0", "--wfdno", "1"]
