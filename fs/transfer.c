@@ -10,7 +10,7 @@
 #define READS 32
 #define WRITES 8
 
-struct slot {
+struct transfer_slot {
     struct transfer transfer;
     bool is_write;
     struct list link; /* in its pool */
@@ -27,27 +27,27 @@ struct slot {
 static struct lock pool_lock = LOCK_INIT(pool_lock);
 static struct list pools[2]; /* by is_write */
 
-static void give_back(struct slot *slot)
+static void give_back(struct transfer_slot *slot)
 {
     lock_acquire(&pool_lock);
     list_prepend(&pools[slot->is_write], &slot->link);
     lock_release(&pool_lock);
 }
 
-static void finish(struct slot *slot, long result)
+static void finish(struct transfer_slot *slot, long result)
 {
     slot->transfer.done(&slot->transfer, result);
     give_back(slot);
 }
 
-static enum p9_type direction(const struct slot *slot)
+static enum p9_type direction(const struct transfer_slot *slot)
 {
     return slot->is_write ? P9_WRITE : P9_READ;
 }
 
 static void do_slowly(struct chore *chore)
 {
-    struct slot *slot = CONTAINER_OF(chore, struct slot, retry);
+    struct transfer_slot *slot = CONTAINER_OF(chore, struct transfer_slot, retry);
     struct transfer *transfer = &slot->transfer;
     struct p9_data data = {.pages = transfer->pages, .size = transfer->size};
     long result = file_move(transfer->file, direction(slot), data, transfer->offset);
@@ -65,7 +65,7 @@ static void do_slowly(struct chore *chore)
 static void on_moved(struct p9_request *request);
 static void on_checked(struct p9_request *request);
 
-static void send_rest(struct slot *slot)
+static void send_rest(struct transfer_slot *slot)
 {
     struct transfer *transfer = &slot->transfer;
     struct p9_data rest = {.pages = transfer->pages, .start = slot->moved};
@@ -79,7 +79,7 @@ static void send_rest(struct slot *slot)
 }
 
 /* The check travels right behind the read, and so costs no round trip of its own. */
-static void send_check(struct slot *slot)
+static void send_check(struct transfer_slot *slot)
 {
     p9_make_getattr(&slot->check);
     slot->is_checking = p9_send(&slot->transfer.file->fid, &slot->check, on_checked);
@@ -89,7 +89,7 @@ static void send_check(struct slot *slot)
 }
 
 /* Decides what comes next, once no request is out. */
-static void proceed(struct slot *slot)
+static void proceed(struct transfer_slot *slot)
 {
     if (!slot->error && !slot->is_moving && !slot->is_checking && slot->was_overtaken)
         send_check(slot); /* it says nothing of what the read saw */
@@ -103,7 +103,7 @@ static void proceed(struct slot *slot)
 
 static void on_moved(struct p9_request *request)
 {
-    struct slot *slot = CONTAINER_OF(request, struct slot, io);
+    struct transfer_slot *slot = CONTAINER_OF(request, struct transfer_slot, io);
 
     slot->is_moving = false;
     if (request->error) {
@@ -120,7 +120,7 @@ static void on_moved(struct p9_request *request)
 
 static void on_checked(struct p9_request *request)
 {
-    struct slot *slot = CONTAINER_OF(request, struct slot, check);
+    struct transfer_slot *slot = CONTAINER_OF(request, struct transfer_slot, check);
     struct file_status status;
 
     slot->is_checking = false;
@@ -134,7 +134,7 @@ static void on_checked(struct p9_request *request)
 
 void transfer_start(struct transfer *transfer)
 {
-    struct slot *slot = CONTAINER_OF(transfer, struct slot, transfer);
+    struct transfer_slot *slot = CONTAINER_OF(transfer, struct transfer_slot, transfer);
 
     ASSERT(transfer->size <= TRANSFER_PAGES * PAGE_SIZE && transfer->file->is_open);
     transfer->started = time_now();
@@ -151,7 +151,7 @@ void transfer_start(struct transfer *transfer)
 struct transfer *transfer_take(bool write)
 {
     lock_acquire(&pool_lock);
-    struct slot *slot = LIST_FIRST(&pools[write], struct slot, link);
+    struct transfer_slot *slot = LIST_FIRST(&pools[write], struct transfer_slot, link);
     if (slot) {
         list_remove(&slot->link);
         slot->transfer = (struct transfer){0};
@@ -162,7 +162,7 @@ struct transfer *transfer_take(bool write)
 
 void transfers_init(void)
 {
-    struct slot *slots = memory_set_aside((READS + WRITES) * sizeof *slots);
+    struct transfer_slot *slots = memory_set_aside((READS + WRITES) * sizeof *slots);
 
     list_init(&pools[false]);
     list_init(&pools[true]);
