@@ -113,7 +113,7 @@ def idle(plan: Plan) -> Iterator[Figure]:
 def size(plan: Plan) -> Iterator[Figure]:
     memory = 16 * MIB
     with boot(plan, "--memory", f"{memory // MIB}M") as guest:
-        frames = guest.counter("frames_total") - guest.counter("frames_kernel")
+        frames = guest.counter("frames_total")
     yield Figure("kernel and network in a 16 MiB machine", (memory - frames * PAGE_SIZE) / MIB,
                  " MiB", 3, f"{frames} frames are left to programs")
 
