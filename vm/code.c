@@ -32,8 +32,6 @@ static void leave_inactive(struct segment *code)
     inactive_count--;
 }
 
-/* NOLINTBEGIN(misc-no-recursion): a code segment holds no other */
-
 void code_trim(unsigned keep)
 {
     while (inactive_count > keep) {
@@ -55,8 +53,6 @@ void code_deactivate(struct segment *code)
     TRACE(INACTIVE, code->id);
     code_trim((unsigned)setting_code_cache);
 }
-
-/* NOLINTEND(misc-no-recursion) */
 
 static void drop_if_inactive(struct segment *code)
 {

@@ -29,9 +29,11 @@ struct page {
 };
 
 /* Declares `sharer` and visits each member of the ring of `first`, which must stay as it is. */
+/* NOLINTBEGIN(bugprone-macro-parentheses): it declares a name */
 #define FOR_EACH_SHARER(sharer, first)                                                             \
     for (struct page *sharer = (first); sharer;                                                    \
          sharer = sharer->next == (first) ? NULL : sharer->next)
+/* NOLINTEND(bugprone-macro-parentheses) */
 
 /* The first page that begins at or above an address. */
 static inline vpn_t page_above(vaddr_t address)
@@ -80,9 +82,11 @@ void page_set_pinned(struct page *page, bool pinned);
 
 /* Declares `entry` and visits each one in [start, end) that is not empty. The body may empty
  * entries, but must leave the loop if it sleeps. */
+/* NOLINTBEGIN(bugprone-macro-parentheses): it declares a name */
 #define FOR_EACH_PAGE(entry, segment, start, end)                                                  \
     for (struct page *entry = page_table_next(segment, start, end); entry;                         \
          entry = page_table_after(entry, end))
+/* NOLINTEND(bugprone-macro-parentheses) */
 
 /* The entry, which may be empty; NULL if that part of the table does not exist. */
 struct page *page_table_find(const struct segment *segment, vpn_t number);

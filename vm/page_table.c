@@ -97,7 +97,6 @@ int page_table_mirror(struct segment *from, vpn_t start, vpn_t end, struct segme
     return outcome;
 }
 
-/* NOLINTNEXTLINE(misc-no-recursion): four levels deep */
 static struct page *search(void *node, unsigned level, vpn_t start, vpn_t end)
 {
     unsigned first = branch(start, level);
@@ -142,7 +141,6 @@ static bool is_empty(void *node, unsigned level)
     return true;
 }
 
-/* NOLINTNEXTLINE(misc-no-recursion): four levels deep */
 static void prune(void **place, unsigned level, vpn_t start, vpn_t end, bool all_empty)
 {
     for (unsigned i = branch(start, level); level > 0 && i < BRANCHES && start < end; i++) {

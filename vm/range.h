@@ -20,9 +20,11 @@ struct range_set {
 };
 
 /* Declares `range` and visits each range that [first, limit) touches. */
+/* NOLINTBEGIN(bugprone-macro-parentheses): it declares a name */
 #define FOR_EACH_RANGE(range, set, first, limit)                                                   \
     for (struct range *range = range_after(set, first); range && range->start < (limit);           \
          range = range + 1 < (set)->ranges + (set)->count ? range + 1 : NULL)
+/* NOLINTEND(bugprone-macro-parentheses) */
 
 static inline vpn_t range_source_page(const struct range *range, vpn_t number)
 {

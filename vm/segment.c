@@ -46,8 +46,6 @@ struct segment *segment_create(enum segment_kind kind, const char *name)
     return segment;
 }
 
-/* NOLINTBEGIN(misc-no-recursion): a heap lets go of its sources, which have none */
-
 void segment_put(struct segment *segment)
 {
     ASSERT(lock_is_mine(&vm_lock) && segment->holds);
@@ -75,8 +73,6 @@ void segment_destroy(struct segment *segment)
     else
         segment_free(segment);
 }
-
-/* NOLINTEND(misc-no-recursion) */
 
 void segment_free(struct segment *segment)
 {

@@ -107,9 +107,11 @@ void reaper_wait(uint64_t ticket, nanos_t deadline);
 
 /* code.c */
 
+/* NOLINTBEGIN(bugprone-macro-parentheses): it declares a name */
 #define FOR_EACH_PART(part, program)                                                               \
     for (const struct program_part *part = (program)->parts;                                       \
          part < (program)->parts + (program)->part_count; part++)
+/* NOLINTEND(bugprone-macro-parentheses) */
 
 /* The part of the program that has this page in the file, or NULL. */
 const struct program_part *code_part(const struct segment *code, vpn_t number);
@@ -126,7 +128,7 @@ void code_trim(unsigned keep);
 /* mapped_file.c */
 
 /* Finds or makes the segment of a file, held, and learns the file's size. Sleeps. */
-int mapped_file_get(struct file *file, bool writable, const char *name, struct segment **segment);
+int mapped_file_get(struct file *file, bool writable, const char *name, struct segment **result);
 
 bool mapped_file_is_modified(struct segment *segment);
 

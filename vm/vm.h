@@ -60,7 +60,7 @@ struct segment *vm_code_find(const struct file_version *version);
 /* Makes a code segment, held. It takes its own reference to `file`. -ENOMEM also when the program
  * does not fit the address space; -ENOEXEC when two parts share a page. */
 int vm_code_create(struct file *file, const struct file_version *version, const char *name,
-                   const struct program *program, struct segment **code);
+                   const struct program *program, struct segment **result);
 const struct program *vm_code_program(const struct segment *code);
 void vm_code_put(struct segment *code);
 

@@ -229,9 +229,9 @@ static int start(struct exec *exec, struct arguments *arguments)
     return error;
 }
 
-static int execute(int directory, int flags, struct arguments *arguments)
+static int execute(int directory, int flags, struct arguments arguments)
 {
-    struct exec exec = {.path = arguments->path, .directory = directory, .flags = flags};
+    struct exec exec = {.path = arguments.path, .directory = directory, .flags = flags};
     int result;
 
     exec.first_word = &exec.words[ARRAY_LENGTH(exec.words) - 1];
@@ -240,7 +240,7 @@ static int execute(int directory, int flags, struct arguments *arguments)
         result = find_code(&exec);
     while (result == FOUND_A_SCRIPT);
     if (result == 0) {
-        result = start(&exec, arguments);
+        result = start(&exec, &arguments);
         vm_code_put(exec.code);
     }
     kfree(exec.full_path);
@@ -250,7 +250,7 @@ static int execute(int directory, int flags, struct arguments *arguments)
 
 int exec_from_kernel(const char *path, const char *const *arguments)
 {
-    return execute(AT_FDCWD, 0, &(struct arguments){.leading = arguments, .path = path});
+    return execute(AT_FDCWD, 0, (struct arguments){.leading = arguments, .path = path});
 }
 
 SYSCALL(execveat, int directory, vaddr_t path, vaddr_t argv, vaddr_t envp, int flags)
@@ -266,7 +266,7 @@ SYSCALL(execveat, int directory, vaddr_t path, vaddr_t argv, vaddr_t envp, int f
     }
     if (result >= 0) {
         struct arguments arguments = {NULL, argv, envp, long_path ? long_path : short_path};
-        result = execute(directory, flags, &arguments);
+        result = execute(directory, flags, arguments);
     }
     kfree(long_path);
     return result;
