@@ -26,6 +26,18 @@ GROWTH, GROWTH_LIMIT = 10, 1.25
 FEW_PROCESSES = 4
 IDLE_SECONDS = 5
 MACHINE_COUNTS = (1, 2, 4, 8)
+WORKLOAD_OF_SETTING = {
+    "copy_on_write": "./paging fork {pages}",
+    "clean_ahead": "./paging hot {pages}",
+    "cluster_writes": "./paging forward {pages}",
+    "read_ahead": "./paging forward {pages}",
+    "zero_pages": "./basics zero {pages} 1",
+    "zero_ahead": "./basics zero {few} 32",
+    "fault_around": "./basics exec 100 5",
+    "data_cache": "./basics exec 100 5",
+    "large_segments": "./paging forward {pages}",
+    "net_poll": "./paging random {pages}",
+}
 
 
 class Figure(NamedTuple):
@@ -161,7 +173,21 @@ def machines(plan: Plan) -> Iterator[Figure]:
                          statistics.median(rates), " MiB/s", None, "paging in order")
 
 
+def settings(plan: Plan) -> Iterator[Figure]:
+    """What each technique buys, on the workload that it is meant for."""
+    pages = DATA_PER_FRAME * plan.frames
+    for setting, command in WORKLOAD_OF_SETTING.items():
+        command = command.format(pages=pages, few=plan.frames // 2)
+        with (boot(plan, "--frames", plan.frames) as on,
+              boot(plan, "--frames", plan.frames, "--set", f"{setting}=0") as off):
+            rounds = [[guest.run(command).cost() for guest in (on, off)]
+                      for _ in range(plan.rounds)]
+        with_it, without = map(statistics.median, zip(*rounds))
+        yield Figure(f"time with `{setting}=0` over the default", without / with_it, "×", None,
+                     f"`{command}`")
+
+
 MEASUREMENTS: dict[str, Callable[[Plan], Iterator[Figure]]] = {
     "memory": more_memory, "processes": more_processes, "latency": latency, "clock": clock,
-    "idle": idle, "size": size, "machines": machines,
+    "idle": idle, "size": size, "machines": machines, "settings": settings,
 }
