@@ -45,6 +45,11 @@ const char *vm_init(const struct vm_options *options)
     return problem;
 }
 
+unsigned vm_frame_count(void)
+{
+    return core_map_size;
+}
+
 void vm_start(void)
 {
     if (!thread_create("clock", clock_run, NULL) || !thread_create("cleaner", cleaner_run, NULL) ||

@@ -33,6 +33,9 @@ void vm_start(void);
 /* Empties the code cache and waits until every unused segment is gone, with its swap file. */
 void vm_drain(void);
 
+/* How many frames were pageable at the start. */
+unsigned vm_frame_count(void);
+
 /* The kernel heap's source of frames. */
 bool vm_take_frame(pfn_t *frame);
 void vm_give_frame(pfn_t frame);

@@ -14,6 +14,10 @@
 #define MEMORY_PER_PROCESS (96 * KIB)
 #define MOST_PROCESSES 4096U
 
+/* --frames can leave far less than the RAM for paging, and a bomb must not thrash the shell out. */
+#define FRAMES_PER_PROCESS 8
+#define FEWEST_PROCESSES 32U
+
 /* The last few places are kept for children of init and of the shell that it started. */
 #define RESERVED_PROCESSES 8
 #define SHELL_GENERATION 1
@@ -48,7 +52,10 @@ int process_last_pid(void)
 
 unsigned process_limit(void)
 {
-    return MIN(MOST_PROCESSES, memory_frame_limit() / (MEMORY_PER_PROCESS / PAGE_SIZE));
+    unsigned by_memory = memory_frame_limit() / (MEMORY_PER_PROCESS / PAGE_SIZE);
+    unsigned by_frames = MAX(FEWEST_PROCESSES, vm_frame_count() / FRAMES_PER_PROCESS);
+
+    return MIN(MOST_PROCESSES, MIN(by_memory, by_frames));
 }
 
 bool process_may_fork(const struct process *parent)

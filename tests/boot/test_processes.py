@@ -92,6 +92,16 @@ def test_a_fork_bomb_leaves_a_usable_shell(boot, memory):
     assert int((boot.share / "count").read_text()) > 50
 
 
+@pytest.mark.parametrize("frames", [128, 512])
+def test_a_fork_bomb_that_keeps_running_in_few_frames_can_be_killed(boot, frames):
+    machine = boot.start(["sh"], frames=frames)
+    machine.send(f"{boot.add('test/mistakes')} busy_bomb &\n")
+    machine.wait_for_output("full: Resource temporarily unavailable")
+    machine.send("ps >listing; kill -9 -$!\n")
+    machine.finish()
+    assert (boot.share / "listing").read_text().count("busy_bomb") > 20
+
+
 @pytest.mark.both_kernels
 def test_a_runaway_mmap_leaves_a_usable_shell(boot):
     result = boot(f"{boot.add('test/mistakes')} runaway_mmap; ls /etc", memory="16M")

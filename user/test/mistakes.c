@@ -98,15 +98,28 @@ static void runaway_mmap(void)
 }
 
 /* Every process forks until it cannot, and then keeps its place in the table. */
-static void fork_bomb(void)
+static void fork_to_the_limit(void)
 {
     setpgid(0, 0);
     while (fork() >= 0)
         continue;
     printf("full: %s\n", strerror(errno));
     fflush(stdout);
+}
+
+static void fork_bomb(void)
+{
+    fork_to_the_limit();
     for (;;)
         pause();
+}
+
+/* This one never gives up, and so never sleeps. */
+static void busy_bomb(void)
+{
+    fork_to_the_limit();
+    for (;;)
+        fork();
 }
 
 int main(int argc, char **argv)
@@ -118,7 +131,7 @@ int main(int argc, char **argv)
 #define MISTAKE(name) {#name, name}
         MISTAKE(null_pointer), MISTAKE(write_code), MISTAKE(run_data),     MISTAKE(read_kernel),
         MISTAKE(overflow),     MISTAKE(divide),     MISTAKE(halt),         MISTAKE(bad_return),
-        MISTAKE(unbuilt),      MISTAKE(fork_bomb),  MISTAKE(runaway_mmap),
+        MISTAKE(unbuilt),      MISTAKE(fork_bomb),  MISTAKE(runaway_mmap), MISTAKE(busy_bomb),
     };
 
     for (size_t i = 0; argc == 2 && i < sizeof(mistakes) / sizeof(*mistakes); i++) {
