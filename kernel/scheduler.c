@@ -26,7 +26,7 @@ void (*thread_idle_hook)(void);
 static struct list ready[RANK_COUNT];
 static unsigned ready_count;
 
-static struct timer tick_timer; /* does not run while the processor is idle */
+static struct timer tick_timer; /* stops when the processor is idle, until a process next runs */
 static bool busy_go_first, slice_is_over, is_idle;
 
 static nanos_t charged_until, idle_time;
@@ -111,8 +111,6 @@ static void idle(void)
         if (!thread_any_ready())
             interrupt_wait();
     }
-    if (!timer_is_running(&tick_timer))
-        start_ticking();
     spin_acquire(&scheduler_lock);
     is_idle = false;
     charge(&idle_time);
@@ -122,6 +120,8 @@ static void switch_to(struct thread *next)
 {
     next->state = THREAD_RUNNING;
     slice_is_over = trap_preemption_due = false;
+    if (next->user && !timer_is_running(&tick_timer))
+        start_ticking();
     if (next == current_thread) {
         spin_release(&scheduler_lock);
         return;
