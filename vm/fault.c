@@ -148,6 +148,7 @@ int fault_resolve(struct fault *fault)
 
     fault_around(fault, range);
     zero_ahead(page, range, fault);
+    copy_ahead(page, range, fault);
     validate(page, range, fault);
     return 0;
 }

@@ -33,6 +33,7 @@ WORKLOAD_OF_SETTING = {
     "read_ahead": "./paging forward {pages}",
     "zero_pages": "./basics zero {pages} 1",
     "zero_ahead": "./basics zero {few} 32",
+    "copy_ahead": "./basics cow {few} 16",
     "fault_around": "./basics exec 100 5",
     "data_cache": "./basics exec 100 5",
     "large_segments": "./paging forward {pages}",
@@ -177,7 +178,7 @@ def settings(plan: Plan) -> Iterator[Figure]:
     """What each technique buys, on the workload that it is meant for."""
     pages = DATA_PER_FRAME * plan.frames
     for setting, command in WORKLOAD_OF_SETTING.items():
-        command = command.format(pages=pages, few=plan.frames // 2)
+        command = command.format(pages=pages, few=plan.frames // 3)
         with (boot(plan, "--frames", plan.frames) as on,
               boot(plan, "--frames", plan.frames, "--set", f"{setting}=0") as off):
             rounds = [[guest.run(command).cost() for guest in (on, off)]

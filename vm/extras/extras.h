@@ -4,10 +4,13 @@
 
 #include "vm/fault.h"
 
-extern uint64_t setting_copy_on_write;
+extern uint64_t setting_copy_on_write, count_cow_copies;
 
 /* A step: gives a resident entry that shares its page a copy of its own. */
 int copy_on_write(struct page *page, struct fault *fault);
+
+/* The same, into a frame that has just been allocated, for an entry that can leave its ring. */
+void copy_into(struct page *page, struct frame *copy);
 
 /* Comes before each allocation. False if the caller had better wait for the writes under way. */
 bool clean_ahead(void);
@@ -26,7 +29,13 @@ bool zero_pages_spare(const struct frame *frame);
 /* Maps those neighbours of a fault's page that are resident already. */
 void fault_around(const struct fault *fault, const struct range *range);
 
-/* Zero fills and maps the pages after a fault's page, if it continues a run of stores. */
+/* Whether a fault stores to the first page of a PMEG, the process has all of the one before to
+ * itself, and frames are plentiful. */
+bool store_continues_a_run(const struct page *page, const struct range *range,
+                           const struct fault *fault);
+
+/* If so, these zero fill or copy the rest of the PMEG, and map it. */
+void copy_ahead(const struct page *page, const struct range *range, const struct fault *fault);
 void zero_ahead(const struct page *page, const struct range *range, const struct fault *fault);
 
 /* Whether a program's initialized data stays with its code, to be copied at the first store. */

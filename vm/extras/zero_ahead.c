@@ -7,14 +7,19 @@
 SETTING(zero_ahead, SETTING_SPECULATIVE, 1, 0, 1,
         "a run of zero fills is continued to the end of the PMEG, while frames are unused");
 
-static bool follows_a_run(const struct page *page, const struct range *range)
+bool store_continues_a_run(const struct page *page, const struct range *range,
+                           const struct fault *fault)
 {
     if (page->number % MMU_BOUNDARY || page->number < range->start + MMU_BOUNDARY)
+        return false;
+    /* The fault's own page must be modified, or further allocations could evict it. */
+    if (fault->access != MMU_WRITE || !page_frame(page)->modified ||
+        count_frames_unused < MMU_BOUNDARY + count_frames_total / 8)
         return false;
     for (unsigned i = 1; i <= MMU_BOUNDARY; i++) {
         const struct page *before = page_table_find(page->segment, page->number - i);
 
-        if (!before || !before->frame)
+        if (!before || !before->frame || page_is_shared(before))
             return false;
     }
     return true;
@@ -22,11 +27,7 @@ static bool follows_a_run(const struct page *page, const struct range *range)
 
 void zero_ahead(const struct page *page, const struct range *range, const struct fault *fault)
 {
-    /* The fault's own page must be modified, or these allocations could evict it. */
-    if (!setting_zero_ahead || range->source || fault->access != MMU_WRITE ||
-        !page_frame(page)->modified)
-        return;
-    if (count_frames_unused < MMU_BOUNDARY + count_frames_total / 8 || !follows_a_run(page, range))
+    if (!setting_zero_ahead || range->source || !store_continues_a_run(page, range, fault))
         return;
     for (vpn_t number = page->number + 1; number < MIN(page->number + MMU_BOUNDARY, range->end);
          number++) {
