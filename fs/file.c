@@ -4,19 +4,9 @@
 
 #define DIRECTORY_BATCH PAGE_SIZE
 
-struct node *file_node(const struct file *file)
-{
-    return file->node;
-}
-
 uint64_t file_inode(const struct file *file)
 {
     return file->node->inode;
-}
-
-const struct file_version *file_opened_version(const struct file *file)
-{
-    return &file->version;
 }
 
 static int reopen(struct file *file)

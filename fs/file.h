@@ -19,12 +19,6 @@ enum open_flags {
  * -ENXIO for a FIFO, socket or device on the server. The caller keeps its hold on `node`. */
 int file_open(struct node *node, unsigned flags, unsigned mode, struct file **opened);
 
-/* Where the file is now; it gives no reference of its own. Does not sleep. */
-struct node *file_node(const struct file *file);
-
-/* The version that was opened, which a transfer's `unchanged` compares with. Does not sleep. */
-const struct file_version *file_opened_version(const struct file *file);
-
 int file_status(struct file *file, struct file_status *status);
 int file_change(struct file *file, const struct file_change *change);
 int file_sync(struct file *file);

@@ -31,12 +31,6 @@ extern struct thread *current_thread;
 void lock_wait(struct lock *lock);
 void lock_wake(struct lock *lock);
 
-static inline void lock_init(struct lock *lock, const char *name)
-{
-    *lock = (struct lock){.name = name};
-    list_init(&lock->waiters);
-}
-
 static inline bool lock_is_mine(const struct lock *lock)
 {
     return lock->holder == current_thread;

@@ -33,7 +33,6 @@
 #define ENOSPC 28
 #define ESPIPE 29
 #define EROFS 30
-#define EMLINK 31
 #define EPIPE 32
 #define ERANGE 34
 #define EDEADLK 35
@@ -42,25 +41,11 @@
 #define ENOSYS 38
 #define ENOTEMPTY 39
 #define ELOOP 40
-#define ENODATA 61
-#define EPROTO 71
-#define EBADMSG 74
 #define EOVERFLOW 75
 #define ELIBBAD 80
-#define ENOTSOCK 88
-#define EMSGSIZE 90
 #define EOPNOTSUPP 95
-#define EAFNOSUPPORT 97
-#define ENETDOWN 100
-#define ENETUNREACH 101
-#define ECONNABORTED 103
-#define ECONNRESET 104
-#define ENOBUFS 105
 #define ENOTCONN 107
 #define ETIMEDOUT 110
-#define ECONNREFUSED 111
-#define EHOSTUNREACH 113
 #define ESTALE 116
 #define EDQUOT 122
-#define ECANCELED 125
 #endif

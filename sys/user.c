@@ -60,11 +60,6 @@ int timespec_from_user(nanos_t *to, vaddr_t from)
     return time_from_user(to, from, 1);
 }
 
-int timeval_from_user(nanos_t *to, vaddr_t from)
-{
-    return time_from_user(to, from, MICROSECOND);
-}
-
 int timespec_to_user(vaddr_t to, nanos_t from)
 {
     return time_to_user(to, from, 1);

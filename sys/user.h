@@ -29,6 +29,5 @@ static inline struct user_time user_time_of(nanos_t time, nanos_t unit)
 int time_from_user(nanos_t *to, vaddr_t from, nanos_t unit);
 int time_to_user(vaddr_t to, nanos_t from, nanos_t unit);
 int timespec_from_user(nanos_t *to, vaddr_t from);
-int timeval_from_user(nanos_t *to, vaddr_t from);
 int timespec_to_user(vaddr_t to, nanos_t from);
 int timeval_to_user(vaddr_t to, nanos_t from);

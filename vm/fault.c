@@ -83,8 +83,7 @@ static int borrow(struct page *page, const struct range *range, struct fault *fa
     if (result || (result = fault_load(original, fault)))
         return result;
 
-    /* As in the paper, initialized data becomes the heap's own, to be read again if it is dropped.
-     */
+    /* In the paper, initialized data becomes the heap's own, and is read again if dropped. */
     bool take_over = !data_cache_keeps(original) && !page_is_shared(original);
     page_join(page, original, !take_over);
     if (take_over) {
