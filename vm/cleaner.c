@@ -16,7 +16,6 @@ COUNTER(write_requests);
 
 struct list dirty_list = LIST_INIT(dirty_list);
 static struct condition work_added = CONDITION_INIT(work_added);
-static unsigned writes_under_way;
 
 void frame_clean(struct frame *frame)
 {
@@ -96,7 +95,6 @@ static void finish_write(struct transfer *transfer, long result)
         else
             end_cleaning(frame);
     }
-    writes_under_way--;
     segment_end_transfer(segment);
     lock_release(&vm_lock);
 }
@@ -125,7 +123,6 @@ static void start_write(struct transfer *transfer, struct page *first)
     transfer->started = time_now();
     transfer->done = finish_write;
     segment->transfers++;
-    writes_under_way++;
     count_write_requests++;
     transfer_start(transfer);
 }
@@ -160,7 +157,7 @@ static void clean(struct frame *frame)
         end_cleaning(frame);
     } else if (swaps && !segment->has_swap_file) {
         make_swap_file(segment);
-    } else if (clean_ahead_may_write(writes_under_way) && (transfer = transfer_take(true))) {
+    } else if ((transfer = transfer_take(true))) {
         start_write(transfer, writer);
     } else {
         vm_wait(&transfer_ended);

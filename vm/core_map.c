@@ -1,8 +1,9 @@
 /* The core map, and the allocation of frames. A frame is in the policy's keeping unless it is
  * locked, and the policy chooses; what is done here is the same for every policy. */
+#include "arch/mmu.h"
 #include "lib/counter.h"
 #include "lib/trace.h"
-#include "vm/extras/extras.h"
+#include "vm/extras/read_ahead.h"
 
 #define WAIT_QUEUES 64
 
@@ -111,7 +112,7 @@ void frame_free(struct frame *frame)
 
 struct frame *frame_try_allocate(struct resident_set *set)
 {
-    struct frame *frame = clean_ahead() ? policy->choose(set) : NULL;
+    struct frame *frame = policy->choose(set);
 
     if (!frame)
         return NULL;

@@ -12,13 +12,6 @@ int copy_on_write(struct page *page, struct fault *fault);
 /* The same, into a frame that has just been allocated, for an entry that can leave its ring. */
 void copy_into(struct page *page, struct frame *copy);
 
-/* Comes before each allocation. False if the caller had better wait for the writes under way. */
-bool clean_ahead(void);
-
-/* Whether the cleaner may start another write. A fault's read would wait behind a burst of them,
- * so those that nobody needs yet go a few at a time. */
-bool clean_ahead_may_write(unsigned writes_under_way);
-
 /* Widens the write of `*first` to its neighbours on the dirty list: moves `*first` down to the
  * lowest, and returns how many there are. */
 unsigned cluster_writes(struct page **first);

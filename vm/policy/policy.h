@@ -58,10 +58,6 @@ struct policy {
 
     /* Optional. The policy's daemons: run by the clock process every POLICY_TICK. */
     void (*tick)(void);
-
-    /* Optional. The frame that `choose` will look at after `frame`, or first if that is NULL;
-     * NULL at the end. It lets the cleaner work ahead. */
-    struct frame *(*upcoming)(struct frame *frame);
 };
 
 #define POLICY_TICK (20 * MILLISECOND)

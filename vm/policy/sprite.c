@@ -96,16 +96,10 @@ static void run_clock(void)
         TRACE(CLOCK, frame_number(&core_map[clock_hand]), examined, referenced);
 }
 
-static struct frame *upcoming(struct frame *frame)
-{
-    return LIST_AFTER(&allocate_list, frame ? &frame->link : &allocate_list, struct frame, link);
-}
-
 const struct policy policy_sprite = {
     .name = "sprite",
     .insert = insert,
     .remove = take_out,
     .choose = choose,
     .tick = run_clock,
-    .upcoming = upcoming,
 };
