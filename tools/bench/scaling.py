@@ -181,7 +181,7 @@ def settings(plan: Plan) -> Iterator[Figure]:
               boot(plan, "--frames", plan.frames, "--set", f"{setting}=0") as off):
             rounds = [[guest.run(command).cost() for guest in (on, off)]
                       for _ in range(plan.rounds)]
-        with_it, without = map(statistics.median, zip(*rounds))
+        with_it, without = (statistics.median(costs[i] for costs in rounds) for i in (0, 1))
         yield Figure(f"time with `{setting}=0` over the default", without / with_it, "×", None,
                      f"`{command}`")
 
