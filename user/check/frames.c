@@ -54,7 +54,9 @@ static void check_unused_first(size_t frames)
 
 int main(void)
 {
-    size_t frames = vmstat_now("frames_total"), pages = 2 * frames;
+    /* A cleaned page goes to the front, so the first to be cleaned may be the last of its batch to
+     * be taken. Twice the frames would not always reach it. */
+    size_t frames = vmstat_now("frames_total"), pages = 3 * frames;
     char *memory = map_pages(pages);
 
     check_pressure(memory, pages);
