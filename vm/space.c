@@ -11,6 +11,7 @@
 struct list spaces = LIST_INIT(spaces);
 struct list resident_sets = LIST_INIT(resident_sets);
 vpn_t stack_start, heap_end;
+static unsigned space_count;
 
 void space_init(void)
 {
@@ -56,6 +57,7 @@ struct space *space_create(struct segment *code, struct segment *heap, struct se
     if (heap->heap.borrows_all_code)
         space->mmu.segments[SEGMENT_CODE] = NULL;
     list_append(&spaces, &space->link);
+    space_count++;
     list_init(&space->resident_set.pages.frames);
     list_append(&resident_sets, &space->resident_set.link);
     return space;
@@ -78,6 +80,7 @@ void space_put(struct space *space)
         policy->leave(&space->resident_set);
     list_remove(&space->resident_set.link);
     list_remove(&space->link);
+    space_count--;
     mmu_deactivate(&space->mmu);
     if (trace_sink && space->mmu.id)
         trace_exit(space->mmu.id);
@@ -166,6 +169,11 @@ void vm_space_put(struct space *space)
     if (reaper_ticket() != ticket && server_is_up())
         reaper_wait(reaper_ticket(), time_now() + EXIT_PATIENCE);
     lock_release(&vm_lock);
+}
+
+unsigned vm_space_count(void)
+{
+    return space_count;
 }
 
 void vm_space_label(struct space *space, int pid, const char *name)

@@ -78,6 +78,9 @@ int vm_space_fork(struct space *parent, bool share_heap, struct space **child);
 struct space *vm_space_get(struct space *space);
 void vm_space_put(struct space *space);
 
+/* How many there are. Does not sleep. */
+unsigned vm_space_count(void);
+
 /* Names the process, for traces and listings. The VM never kills process 1. Does not sleep. */
 void vm_space_label(struct space *space, int pid, const char *name);
 

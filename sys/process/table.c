@@ -14,7 +14,8 @@
 #define MEMORY_PER_PROCESS (96 * KIB)
 #define MOST_PROCESSES 4096U
 
-/* --frames can leave far less than the RAM for paging, and a bomb must not thrash the shell out. */
+/* --frames can leave far less than the RAM for paging, and a bomb must not thrash the shell out.
+ * Those that have let go of their memory do not count: they may be waiting for the server. */
 #define FRAMES_PER_PROCESS 8
 #define FEWEST_PROCESSES 32U
 
@@ -52,18 +53,17 @@ int process_last_pid(void)
 
 unsigned process_limit(void)
 {
-    unsigned by_memory = memory_frame_limit() / (MEMORY_PER_PROCESS / PAGE_SIZE);
-    unsigned by_frames = MAX(FEWEST_PROCESSES, vm_frame_count() / FRAMES_PER_PROCESS);
-
-    return MIN(MOST_PROCESSES, MIN(by_memory, by_frames));
+    return MIN(MOST_PROCESSES, memory_frame_limit() / (MEMORY_PER_PROCESS / PAGE_SIZE));
 }
 
 bool process_may_fork(const struct process *parent)
 {
     unsigned reserved = parent->generation > SHELL_GENERATION ? RESERVED_PROCESSES : 0;
+    unsigned most_alive = MAX(FEWEST_PROCESSES, vm_frame_count() / FRAMES_PER_PROCESS);
 
     ASSERT(lock_is_mine(&process_lock));
-    return count + reserved < process_limit() && count < parent->limits[RLIMIT_NPROC].soft;
+    return count + reserved < process_limit() && vm_space_count() + reserved < most_alive &&
+           count < parent->limits[RLIMIT_NPROC].soft;
 }
 
 struct process *process_find(int pid)

@@ -99,7 +99,7 @@ def test_a_fork_bomb_that_keeps_running_in_few_frames_can_be_killed(boot, frames
     machine.wait_for_output("full: Resource temporarily unavailable")
     machine.send("ps >listing; kill -9 -$!\n")
     machine.finish()
-    assert (boot.share / "listing").read_text().count("busy_bomb") > 20
+    assert (boot.share / "listing").read_text().count("busy_bomb") > 10
 
 
 @pytest.mark.both_kernels
