@@ -79,13 +79,19 @@ static bool has_news(const struct process *child, unsigned options)
     return options & (child->status == STATUS_CONTINUED ? WCONTINUED : WSTOPPED);
 }
 
+/* A zombie will never stop or continue, so it is no reason to wait for only that. */
+static bool may_have_news(const struct process *child, unsigned options)
+{
+    return child->state != PROCESS_ZOMBIE || (options & WEXITED);
+}
+
 /* Returns 0 with `*found` set if a child has news, -EAGAIN if one may yet have, or -ECHILD. */
 static int find_news(struct process *self, enum wait_target target, int id, unsigned options,
                      struct process **found)
 {
     if (target == P_PID) {
         *found = process_find(id);
-        if (!*found || (*found)->parent != self)
+        if (!*found || (*found)->parent != self || !may_have_news(*found, options))
             return -ECHILD;
         return has_news(*found, options) ? 0 : -EAGAIN;
     }
@@ -96,7 +102,7 @@ static int find_news(struct process *self, enum wait_target target, int id, unsi
         }
     }
     LIST_FOR_EACH (child, &self->children, struct process, sibling_link)
-        if (target == P_ALL || child->group == id)
+        if ((target == P_ALL || child->group == id) && may_have_news(child, options))
             return -EAGAIN;
     return -ECHILD;
 }

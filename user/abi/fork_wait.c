@@ -56,6 +56,7 @@ static void exit_statuses(void)
 static void stops_and_deaths(void)
 {
     pid_t child = child_that_pauses();
+    siginfo_t info;
     int status;
 
     SHOW(waitpid(child, &status, WNOHANG));
@@ -71,6 +72,8 @@ static void stops_and_deaths(void)
     kill(child, SIGKILL);
     show_news(child, WEXITED | WNOWAIT);
     SHOW(kill(child, 0));
+    SHOW(waitid(P_PID, child, &info, WSTOPPED | WNOHANG));
+    SHOW(waitid(P_ALL, 0, &info, WSTOPPED | WCONTINUED | WNOHANG));
     SHOW(abi_wait(child));
     SHOW(kill(child, 0));
 }
