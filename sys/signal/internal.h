@@ -96,15 +96,20 @@ bool signal_post(struct process *process, int number, struct signal_cause cause)
 /* False if the group has no member. `number` may be 0, which sends nothing. */
 bool signal_post_group(int group, int number, struct signal_cause cause);
 
-/* A real-time signal that waits behind another of its number. */
+/* A real-time signal, or a timer's, that waits behind another of its number. */
 struct queued_signal {
     struct list link;
+    bool is_lent; /* by a timer, of which it is a part; otherwise it is from kmalloc */
     int number;
     struct signal_cause cause;
 };
 
 /* Takes over `entry`, which is from kmalloc. False, and it does not, if too many wait already. */
 bool signal_enqueue(struct process *process, struct queued_signal *entry);
+
+/* Sends a timer's signal, queueing `entry` if need be. False if the signal is being ignored, or if
+ * that timer's last has not been taken yet. */
+bool signal_post_for_timer(struct process *process, struct queued_signal *entry);
 
 /* Takes one instance of a pending signal; drops every instance of several. */
 struct signal_cause signal_take(struct signals *signals, int number);

@@ -1,6 +1,6 @@
 /* Sending a signal makes it pending and wakes the process, which then acts on it itself (see
  * deliver.c). Each signal has room for one cause in the process, so sending allocates nothing; only
- * further instances of a real-time signal need a queue. */
+ * further instances of a real-time signal, or of one that several timers send, need a queue. */
 #include "kernel/heap.h"
 #include "sys/process/family.h"
 #include "sys/signal/internal.h"
@@ -28,8 +28,10 @@ signal_set_t signals_ineffective(const struct process *process)
 static void dequeue(struct queued_signal *entry)
 {
     list_remove(&entry->link);
-    kfree(entry);
-    queued--;
+    if (!entry->is_lent) {
+        kfree(entry);
+        queued--;
+    }
 }
 
 bool signal_enqueue(struct process *process, struct queued_signal *entry)
@@ -104,6 +106,20 @@ bool signal_post(struct process *process, int number, struct signal_cause cause)
     }
     if (!blocked || (signals->awaited & bit))
         thread_interrupt(process->thread);
+    return true;
+}
+
+bool signal_post_for_timer(struct process *process, struct queued_signal *entry)
+{
+    struct signals *signals = &process->signals;
+    const struct signal_cause *first = &signals->causes[entry->number - 1];
+
+    if (!(signals->pending & SIGNAL_BIT(entry->number)))
+        return signal_post(process, entry->number, entry->cause);
+    if (!list_is_empty(&entry->link) ||
+        (first->code == SI_TIMER && first->sender == entry->cause.sender))
+        return false;
+    list_append(&signals->queue, &entry->link);
     return true;
 }
 

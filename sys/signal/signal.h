@@ -62,7 +62,7 @@ struct signal_stack {
 struct signals {
     signal_set_t pending;
     struct signal_cause causes[SIGRTMAX]; /* of those that are pending */
-    struct list queue;                    /* real-time signals that wait behind one of those */
+    struct list queue;                    /* signals that wait behind one of those */
     int fatal;                            /* the signal that is ending the process, or 0 */
 
     signal_set_t blocked;

@@ -19,9 +19,12 @@ enum clock_id {
 
 /* A negative id is the complement of a pid, shifted above some bits that say which of its times. */
 #define CLOCK_PID_SHIFT 3
+#define CLOCK_WHICH_MASK 3
 
 int clock_of_id(int id)
 {
+    static const int times[] = {CLOCK_PROCESSOR, CLOCK_USER, CLOCK_PROCESSOR, -EINVAL};
+
     switch (id) {
     case CLOCK_REALTIME:
     case CLOCK_REALTIME_COARSE:
@@ -39,7 +42,7 @@ int clock_of_id(int id)
         break;
     }
     int pid = ~id >> CLOCK_PID_SHIFT;
-    return pid == 0 || pid == current_process()->pid ? CLOCK_PROCESSOR : -EINVAL;
+    return pid == 0 || pid == current_process()->pid ? times[id & CLOCK_WHICH_MASK] : -EINVAL;
 }
 
 nanos_t clock_read(enum clock clock, const struct process *process)

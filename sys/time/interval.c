@@ -42,8 +42,8 @@ struct schedule {
 struct interval_timer {
     struct list link; /* in its process's `timers` */
     struct process *process;
-    int id, signal;
-    uint64_t value;
+    int id;
+    struct queued_signal signal; /* what it sends; number 0 for nothing */
     enum clock clock;
     bool names_wall_time; /* an absolute time is a date, though `clock` is CLOCK_UPTIME */
 
@@ -59,14 +59,14 @@ static unsigned created; /* guarded by process_lock */
 static bool expire(struct interval_timer *timer, nanos_t now)
 {
     struct process *process = timer->process;
-    struct signal_cause cause = {SI_TIMER, timer->id, timer->value};
     uint64_t missed = timer->interval ? (now - timer->expiry) / timer->interval : 0;
-    int signal = timer->signal;
+    int number = timer->signal.number;
 
     timer->expiry = timer->interval ? timer->expiry + (missed + 1) * timer->interval : 0;
     if (timer->id == ID_OF_LIMIT && now / SECOND >= process->limits[RLIMIT_CPU].hard)
-        signal = SIGKILL;
-    bool sent = signal && signal_post(process, signal, timer->id < 0 ? FROM_KERNEL : cause);
+        number = SIGKILL;
+    bool sent = timer->id < 0 ? signal_post(process, number, FROM_KERNEL)
+                              : number && signal_post_for_timer(process, &timer->signal);
     timer->overruns = sent ? missed : timer->overruns + missed + 1;
     return sent;
 }
@@ -104,7 +104,8 @@ static struct interval_timer *obtain(int id, enum clock clock, int signal)
     timer->process = current_process();
     timer->id = id;
     timer->clock = clock;
-    timer->signal = signal;
+    timer->signal = (struct queued_signal){.is_lent = true, .number = signal};
+    list_init(&timer->signal.link);
     alarm_init(&timer->alarm, ring);
     lock_acquire(&process_lock);
     list_append(&timer->process->timers, &timer->link);
@@ -116,6 +117,7 @@ static struct interval_timer *obtain(int id, enum clock clock, int signal)
 static void destroy(struct interval_timer *timer)
 {
     alarm_cancel(&timer->alarm);
+    list_remove(&timer->signal.link);
     list_remove(&timer->link);
     created -= timer->id >= 0;
     kfree(timer);
@@ -264,7 +266,7 @@ SYSCALL(timer_create, int clock_id, vaddr_t event_address, vaddr_t id_address)
         obtain(id, clock == CLOCK_WALL ? CLOCK_UPTIME : clock, signals ? event.signal : 0);
     if (!timer)
         return -EAGAIN;
-    timer->value = event.value;
+    timer->signal.cause = (struct signal_cause){SI_TIMER, id, event.value};
     timer->names_wall_time = clock == CLOCK_WALL;
     return 0;
 }

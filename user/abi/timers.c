@@ -31,6 +31,7 @@ static void clocks(void)
     SHOW(day.tv_sec > 1600000000 && read_clock(CLOCK_REALTIME) / SECOND >= day.tv_sec);
     SHOW(clock_getres(CLOCK_MONOTONIC, &time));
     SHOW(clock_gettime(99, &time));
+    SHOW(clock_gettime(-1, &time));
     SHOW(syscall(SYS_clock_gettime, CLOCK_MONOTONIC, 8));
     SHOW(nanosleep(&(struct timespec){0, SECOND}, NULL));
     SHOW(nanosleep(&(struct timespec){-1, 0}, NULL));
@@ -105,10 +106,42 @@ static void created_timers(void)
     SHOW(timer_create(CLOCK_MONOTONIC, &event, &timer));
 }
 
+/* Each timer's signal is delivered, though another of that number was pending when it expired. */
+static void timers_that_share(int signal)
+{
+    struct sigevent event = {.sigev_notify = SIGEV_SIGNAL, .sigev_signo = signal};
+    timer_t timers[3];
+    siginfo_t info;
+    sigset_t set;
+    int heard = 0;
+
+    sigemptyset(&set);
+    sigaddset(&set, signal);
+    sigprocmask(SIG_BLOCK, &set, NULL);
+    for (int i = 0; i < 3; i++) {
+        event.sigev_value.sival_int = 1 << i;
+        REQUIRE(timer_create(CLOCK_MONOTONIC, &event, &timers[i]) == 0);
+        REQUIRE(timer_settime(timers[i], 0, &(struct itimerspec){.it_value = {0, 1}}, NULL) == 0);
+    }
+    usleep(10000);
+    for (int i = 0; i < 3 && sigtimedwait(&set, &info, &(struct timespec){2, 0}) > 0; i++)
+        heard += info.si_value.sival_int;
+    SHOW(heard);
+    SHOW(sigtimedwait(&set, &info, &(struct timespec){0}));
+
+    /* They go, by timer_delete or by the exit, while their signals wait. */
+    for (int i = 0; i < 3; i++)
+        REQUIRE(timer_settime(timers[i], 0, &(struct itimerspec){{0, 1}, {0, 1}}, NULL) == 0);
+    usleep(10000);
+    SHOW(timer_delete(timers[1]));
+}
+
 int main(void)
 {
     clocks();
     interval_timers();
     created_timers();
+    timers_that_share(SIGUSR2);
+    timers_that_share(40);
     return 0;
 }
