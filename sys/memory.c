@@ -64,6 +64,18 @@ static bool may_grow(size_t size)
     return size <= limit && usage.mapped * PAGE_SIZE <= limit - size;
 }
 
+/* Whether RLIMIT_MEMLOCK lets it lock `size` more bytes. The VM keeps the machine's own limit. */
+static bool may_lock(size_t size)
+{
+    uint64_t limit = current_process()->limits[RLIMIT_MEMLOCK].soft;
+    struct vm_usage usage;
+
+    if (size > limit)
+        return false;
+    vm_space_usage(my_space(), &usage);
+    return limit == vm_pin_limit() || usage.pinned * PAGE_SIZE + ROUND_UP(size, PAGE_SIZE) <= limit;
+}
+
 /* 0 if every page of a range is mapped, else -ENOMEM. */
 static int check_mapped(vaddr_t address, size_t size)
 {
@@ -142,6 +154,8 @@ SYSCALL(mmap, vaddr_t address, size_t size, int protection, int flags, int descr
         return -EOPNOTSUPP;
     if ((flags & MAP_HUGETLB) || !may_grow(size))
         return -ENOMEM;
+    if ((flags & MAP_LOCKED) && !may_lock(size))
+        return -EAGAIN;
     mapping.offset = mapping.file ? offset : 0;
 
     long start = vm_map(my_space(), &mapping);
@@ -238,13 +252,14 @@ static int pin(vaddr_t address, size_t size, bool pinned)
         return -EINVAL;
     if (size == 0)
         return 0;
-    return vm_pin(my_space(), ROUND_DOWN(address, PAGE_SIZE), size + address % PAGE_SIZE, pinned);
+    size += address % PAGE_SIZE;
+    if (pinned && !may_lock(size))
+        return -ENOMEM;
+    return vm_pin(my_space(), ROUND_DOWN(address, PAGE_SIZE), size, pinned);
 }
 
 SYSCALL(mlock, vaddr_t address, size_t size)
 {
-    if (size > current_process()->limits[RLIMIT_MEMLOCK].soft)
-        return -ENOMEM;
     return pin(address, size, true);
 }
 

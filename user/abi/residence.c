@@ -1,7 +1,11 @@
 /* What a program can say and ask about where its pages are: madvise, mincore and mlock. */
 #include "abi/memory.h"
 
+#include <sys/resource.h>
+#include <sys/syscall.h>
+
 #define PAGES 12
+#define CAPABILITY_VERSION 0x20080522
 
 static size_t count_resident(char *memory, size_t pages)
 {
@@ -96,10 +100,27 @@ static void locking(void)
     }
 }
 
+static void a_lowered_limit(void)
+{
+    uint32_t header[2] = {CAPABILITY_VERSION}, no_capabilities[6] = {0};
+    char *memory = map_zeros(PAGES, MAP_PRIVATE);
+
+    syscall(SYS_capset, header, no_capabilities); /* or Linux would let root pass the limit */
+    REQUIRE(setrlimit(RLIMIT_MEMLOCK, &(struct rlimit){4 * PAGE, 4 * PAGE}) == 0);
+    SHOW(mlock(memory + 1, 4 * PAGE));
+    SHOW(mlock(memory, 3 * PAGE));
+    SHOW(mlock(memory + 3 * PAGE, 2 * PAGE));
+    TRY(mmap(NULL, 2 * PAGE, READ_WRITE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_LOCKED, -1, 0));
+    SHOW(mlock(memory + 3 * PAGE, PAGE));
+    SHOW(munlockall());
+    SHOW(mlock(memory + 4 * PAGE, 4 * PAGE));
+}
+
 int main(void)
 {
     bad_arguments();
     discarding();
     locking();
+    a_lowered_limit();
     return 0;
 }
