@@ -188,7 +188,7 @@ static void become(struct exec *exec, const char *path, struct space *space,
     struct process *self = current_process();
     const char *slash = strrchr(path, '/');
 
-    string_copy(self->name, slash ? slash + 1 : path, sizeof(self->name));
+    process_set_name(self, slash ? slash + 1 : path);
     kfree(self->program_path);
     self->program_path = exec->full_path;
     exec->full_path = NULL;

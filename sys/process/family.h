@@ -54,6 +54,11 @@ bool group_is_orphaned_locked(int group);
  * and SIGCONT. */
 void group_rescue(int group);
 
+/* identity.c */
+
+/* Cuts `name` to fit, and pads it with zeros. */
+void process_set_name(struct process *process, const char *name);
+
 /* limits.c */
 
 void limits_init(struct limit limits[RLIMIT_COUNT]);

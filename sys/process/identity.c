@@ -4,7 +4,7 @@
 #include "arch/x86/user.h"
 #include "lib/string.h"
 #include "sys/call.h"
-#include "sys/process/process.h"
+#include "sys/process/family.h"
 #include "sys/user.h"
 
 #define UNCHANGED (-1)
@@ -102,6 +102,12 @@ SYSCALL(setgroups, int size)
     return size == 0 ? 0 : -EPERM;
 }
 
+void process_set_name(struct process *process, const char *name)
+{
+    memset(process->name, 0, sizeof(process->name));
+    string_copy(process->name, name, sizeof(process->name));
+}
+
 static int rename_self(vaddr_t address)
 {
     struct process *self = current_process();
@@ -109,8 +115,7 @@ static int rename_self(vaddr_t address)
 
     if (copy_string_from_user(name, address, sizeof(name) - 1) == -EFAULT)
         return -EFAULT;
-    memset(self->name, 0, sizeof(self->name));
-    string_copy(self->name, name, sizeof(self->name));
+    process_set_name(self, name);
     if (!self->space_is_borrowed)
         vm_space_label(self->space, self->pid, self->name);
     return 0;

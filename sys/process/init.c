@@ -67,7 +67,7 @@ int sys_run_init(const char *const *arguments)
         return FAILED_BOOT;
     }
     init_arguments = arguments;
-    string_copy(init->name, "init", sizeof(init->name));
+    process_set_name(init, "init");
     limits_init(init->limits);
 
     lock_acquire(&process_lock);

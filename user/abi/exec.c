@@ -32,6 +32,8 @@ static void report_words(char **argv)
         SAY("  environment [%s]", *word);
     prctl(PR_GET_NAME, name);
     SAY("  named %s, run as %s", name, (char *)getauxval(AT_EXECFN));
+    for (size_t i = strlen(name); i < sizeof(name); i++)
+        REQUIRE(name[i] == '\0');
 }
 
 static void report_size(int argc, char **argv)
@@ -186,6 +188,7 @@ int main(int argc, char **argv)
         return 0;
     }
     REQUIRE(readlink("/proc/self/exe", path, sizeof(path) - 1) > 0 && symlink(path, SELF) == 0);
+    prctl(PR_SET_NAME, "a longer name");
     run(SELF, WORDS("any name", "words", "", "two words", "caf\303\251"));
     large_arguments();
     scripts();
