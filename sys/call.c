@@ -13,13 +13,13 @@
  * as if it took all six. */
 typedef long call_function(uint64_t, uint64_t, uint64_t, uint64_t, uint64_t, uint64_t);
 
-extern const struct call *const __start_calls[], *const __stop_calls[];
+extern const struct system_call *const __start_calls[], *const __stop_calls[];
 
 static call_function *table[CALL_LIMIT];
 
 void call_table_init(void)
 {
-    for (const struct call *const *entry = __start_calls; entry < __stop_calls; entry++)
+    for (const struct system_call *const *entry = __start_calls; entry < __stop_calls; entry++)
         table[(*entry)->number] = (call_function *)(*entry)->function;
 }
 

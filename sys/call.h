@@ -20,16 +20,16 @@
 /* Like -EINTR, for calls such as poll and nanosleep: any handler ends them, SA_RESTART or not. */
 #define EINTR_IF_HANDLED 514
 
-struct call {
+struct system_call {
     enum call_number number;
     void (*function)(void);
 };
 
 #define SYSCALL(name, ...)                                                                         \
     long sys_##name(__VA_ARGS__);                                                                  \
-    static const struct call call_info_##name = {CALL_##name, (void (*)(void))sys_##name};         \
-    static const struct call *const call_entry_##name __attribute__((used, section("calls"))) =    \
-        &call_info_##name;                                                                         \
+    static const struct system_call call_info_##name = {CALL_##name, (void (*)(void))sys_##name};  \
+    static const struct system_call *const call_entry_##name                                       \
+        __attribute__((used, section("calls"))) = &call_info_##name;                               \
     long sys_##name(__VA_ARGS__)
 
 /* When a wait of `duration` ends, in time_now()'s terms; NO_DEADLINE if that is out of reach. A

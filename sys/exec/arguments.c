@@ -9,6 +9,7 @@
 #include "kernel/random.h"
 #include "lib/errno.h"
 #include "lib/string.h"
+#include "sys/exec/elf.h"
 #include "sys/time/clock.h"
 #include "sys/user.h"
 
@@ -32,12 +33,12 @@ enum auxiliary_type {
     AT_EXECFN = 31,
 };
 
-#define PROGRAM_HEADER_SIZE 56
 #define STACK_ALIGNMENT 16
 #define RANDOM_SIZE 16
 #define PLATFORM "x86_64"
 
-struct stream {
+/* A place on the new stack that is written forwards. */
+struct stack_cursor {
     struct space *space; /* NULL while measuring */
     vaddr_t next;        /* where the next byte goes */
     int error;
@@ -45,43 +46,43 @@ struct stream {
     char buffer[512];
 };
 
-struct writer {
-    struct stream words, bytes;
+struct stack_writer {
+    struct stack_cursor words, bytes;
     size_t limit;
     unsigned count; /* of arguments, known after the first pass */
 };
 
-static void flush(struct stream *stream)
+static void flush(struct stack_cursor *cursor)
 {
-    if (stream->buffered && !stream->error)
-        stream->error = vm_space_write(stream->space, stream->next - stream->buffered,
-                                       stream->buffer, stream->buffered);
-    stream->buffered = 0;
+    if (cursor->buffered && !cursor->error)
+        cursor->error = vm_space_write(cursor->space, cursor->next - cursor->buffered,
+                                       cursor->buffer, cursor->buffered);
+    cursor->buffered = 0;
 }
 
 /* Returns where the data went. */
-static vaddr_t put(struct stream *stream, const void *data, size_t size)
+static vaddr_t put(struct stack_cursor *cursor, const void *data, size_t size)
 {
-    vaddr_t start = stream->next;
+    vaddr_t start = cursor->next;
 
-    for (size_t done = 0, piece; stream->space && done < size; done += piece) {
-        piece = MIN(size - done, sizeof(stream->buffer) - stream->buffered);
-        memcpy(stream->buffer + stream->buffered, (const char *)data + done, piece);
-        stream->buffered += piece;
-        stream->next += piece;
-        if (stream->buffered == sizeof(stream->buffer))
-            flush(stream);
+    for (size_t done = 0, piece; cursor->space && done < size; done += piece) {
+        piece = MIN(size - done, sizeof(cursor->buffer) - cursor->buffered);
+        memcpy(cursor->buffer + cursor->buffered, (const char *)data + done, piece);
+        cursor->buffered += piece;
+        cursor->next += piece;
+        if (cursor->buffered == sizeof(cursor->buffer))
+            flush(cursor);
     }
-    stream->next = start + size;
+    cursor->next = start + size;
     return start;
 }
 
-static void put_word(struct writer *writer, uint64_t word)
+static void put_word(struct stack_writer *writer, uint64_t word)
 {
     put(&writer->words, &word, sizeof(word));
 }
 
-static int put_user_string(struct writer *writer, vaddr_t string)
+static int put_user_string(struct stack_writer *writer, vaddr_t string)
 {
     char piece[128];
 
@@ -98,7 +99,7 @@ static int put_user_string(struct writer *writer, vaddr_t string)
 }
 
 /* Returns how many strings there were. */
-static int put_user_vector(struct writer *writer, vaddr_t vector)
+static int put_user_vector(struct stack_writer *writer, vaddr_t vector)
 {
     vaddr_t start = writer->words.next + writer->bytes.next;
     int count = 0;
@@ -117,12 +118,12 @@ static int put_user_vector(struct writer *writer, vaddr_t vector)
     return count;
 }
 
-static void put_auxiliary(struct writer *writer, const struct program *program, vaddr_t random,
-                          vaddr_t path)
+static void put_auxiliary(struct stack_writer *writer, const struct program *program,
+                          vaddr_t random, vaddr_t path)
 {
     const uint64_t vector[][2] = {
         {AT_PHDR, program->headers},
-        {AT_PHENT, PROGRAM_HEADER_SIZE},
+        {AT_PHENT, sizeof(struct elf_entry)},
         {AT_PHNUM, program->header_count},
         {AT_PAGESZ, PAGE_SIZE},
         {AT_BASE, 0},
@@ -143,7 +144,7 @@ static void put_auxiliary(struct writer *writer, const struct program *program, 
 }
 
 /* One pass. */
-static int put_all(struct writer *writer, const struct arguments *arguments,
+static int put_all(struct stack_writer *writer, const struct arguments *arguments,
                    const struct program *program, struct stack_layout *layout)
 {
     char random[RANDOM_SIZE];
@@ -177,7 +178,7 @@ static int put_all(struct writer *writer, const struct arguments *arguments,
 int arguments_copy(const struct arguments *arguments, const struct program *program,
                    struct space *space, struct stack_layout *layout)
 {
-    struct writer writer = {.limit = MIN(ARGUMENTS_MAX, vm_stack_limit() / 4)};
+    struct stack_writer writer = {.limit = MIN(ARGUMENTS_MAX, vm_stack_limit() / 4)};
     int error = put_all(&writer, arguments, program, layout);
 
     if (error)
