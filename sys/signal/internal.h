@@ -134,6 +134,12 @@ void signal_deliver(struct trap_frame *frame);
  * handler will run, logs the explanation and returns true. */
 bool signal_force(int number, struct signal_cause cause, const char *explanation);
 
+/* mistake.c. Both call signal_force. */
+
+void signal_failed_fault(const struct trap_frame *frame, vaddr_t address, unsigned access,
+                         enum fault_result result);
+void signal_exception(struct trap_frame *frame);
+
 /* frame.c */
 
 /* Saves the program's state, and `mask`, on its stack, and makes `frame` enter the handler. Returns
