@@ -1,11 +1,11 @@
 /* What a program can ask about the machine as a whole: its name, its memory, its one processor, and
  * random bytes. */
 #include "kernel/random.h"
-#include "lib/counter.h"
 #include "lib/string.h"
 #include "sys/call.h"
 #include "sys/process/process.h"
 #include "sys/user.h"
+#include "vm/frame.h"
 
 #define NAME_SIZE 65
 #define RANDOM_BATCH 256
@@ -49,21 +49,13 @@ SYSCALL(sethostname, vaddr_t address, unsigned length)
     return 0;
 }
 
-static uint64_t counter_named(const char *name)
-{
-    FOR_EACH_COUNTER (entry)
-        if (strcmp((*entry)->name, name) == 0)
-            return *(*entry)->value;
-    return 0;
-}
-
 /* Swap is files on the server, and has no size to report. */
 SYSCALL(sysinfo, vaddr_t address)
 {
     struct sysinfo info = {
         .uptime = (int64_t)(time_now() / SECOND),
-        .memory = counter_named("frames_total") * PAGE_SIZE,
-        .free_memory = counter_named("frames_unused") * PAGE_SIZE,
+        .memory = count_frames_total * PAGE_SIZE,
+        .free_memory = count_frames_unused * PAGE_SIZE,
         .processes = process_count(),
         .unit = 1,
     };
@@ -100,7 +92,7 @@ SYSCALL(sched_yield, void)
 static int check_exists(int pid)
 {
     lock_acquire(&process_lock);
-    bool exists = pid == 0 || process_find(pid);
+    bool exists = process_named(pid);
     lock_release(&process_lock);
     return exists ? 0 : -ESRCH;
 }

@@ -64,8 +64,3 @@ int timespec_to_user(vaddr_t to, nanos_t from)
 {
     return time_to_user(to, from, 1);
 }
-
-int timeval_to_user(vaddr_t to, nanos_t from)
-{
-    return time_to_user(to, from, MICROSECOND);
-}

@@ -30,4 +30,3 @@ int time_from_user(nanos_t *to, vaddr_t from, nanos_t unit);
 int time_to_user(vaddr_t to, nanos_t from, nanos_t unit);
 int timespec_from_user(nanos_t *to, vaddr_t from);
 int timespec_to_user(vaddr_t to, nanos_t from);
-int timeval_to_user(vaddr_t to, nanos_t from);

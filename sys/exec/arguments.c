@@ -134,7 +134,7 @@ static void put_auxiliary(struct stack_writer *writer, const struct program *pro
         {AT_GID, 0},
         {AT_EGID, 0},
         {AT_SECURE, 0},
-        {AT_CLKTCK, TICKS_PER_SECOND},
+        {AT_CLKTCK, SECOND / TICK},
         {AT_RANDOM, random},
         {AT_PLATFORM, random + RANDOM_SIZE},
         {AT_EXECFN, path},

@@ -62,5 +62,4 @@ struct stream *subject_stream(struct subject subject);
 /* The link /proc/PID/fd/DESCRIPTOR. */
 long descriptor_link(struct subject subject, char *target);
 
-#define TICK (10 * MILLISECOND) /* the unit of times in /proc */
 #define KIB_PER_PAGE (PAGE_SIZE / KIB)

@@ -4,6 +4,7 @@
 #include "lib/format.h"
 #include "sys/local/entry.h"
 #include "sys/process/process.h"
+#include "sys/time/clock.h"
 #include "vm/frame.h"
 
 static int print_vmstat(struct subject subject, struct text *text)
@@ -133,9 +134,7 @@ static long self_link(struct subject subject, char *target)
 static int next_process(struct subject *subject, int least)
 {
     lock_acquire(&process_lock);
-    struct process *process = process_find(least);
-    if (!process)
-        process = process_after(least);
+    struct process *process = process_from(least);
     subject->pid = process ? process->pid : -1;
     lock_release(&process_lock);
     return subject->pid;

@@ -5,6 +5,7 @@
 #include "sys/file/descriptor.h"
 #include "sys/local/entry.h"
 #include "sys/terminal/terminal.h"
+#include "sys/time/clock.h"
 
 #define BASE_PRIORITY 20
 #define NAME_COLUMN 73 /* in maps */

@@ -1,5 +1,6 @@
 /* Files of text. One is printed whole when it is read from its start, and later reads continue in
- * that copy, so a reader sees one moment however small its buffer is. */
+ * that copy, so a reader sees one moment however small its buffer is. Printing may sleep; the
+ * stream's turn keeps other readers out meanwhile. */
 #include "kernel/heap.h"
 #include "lib/format.h"
 #include "lib/string.h"

@@ -27,9 +27,6 @@ struct process *process_allocate(void (*run)(void *));
 void process_insert(struct process *process, struct process *parent);
 void process_remove(struct process *process);
 
-/* The process that an argument names, 0 being the caller; or NULL. Under process_lock. */
-struct process *process_named(int pid);
-
 /* Waits until no process is left. The caller holds process_lock. */
 void process_await_none(void);
 
@@ -68,6 +65,9 @@ void limits_init(struct limit limits[RLIMIT_COUNT]);
 void usage_add(struct usage *sum, const struct usage *more);
 void usage_add_space(struct usage *sum, const struct process *process); /* unless it is borrowed */
 int usage_to_user(vaddr_t to, const struct usage *usage);               /* as a struct rusage */
+
+/* load.c */
+
 void load_sampling_start(void);
 
 /* init.c */

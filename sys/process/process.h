@@ -96,10 +96,11 @@ static inline struct process *current_process(void)
     return current_thread->owner;
 }
 
-/* The process with this id, or the one with the lowest id above it; NULL if there is none. Zombies
- * count. The caller holds process_lock, and lets go of the pointer when it lets go of that. */
+/* These give NULL if there is no such process. Zombies count. The caller holds process_lock, and
+ * lets go of the pointer when it lets go of that. */
 struct process *process_find(int pid);
-struct process *process_after(int pid);
+struct process *process_from(int pid);  /* the one with the lowest id that is `pid` or more */
+struct process *process_named(int pid); /* by a call's argument, where 0 is the caller */
 
 /* What a process has used so far, without its children. Does not sleep. */
 void process_usage(const struct process *process, struct usage *usage);

@@ -80,11 +80,12 @@ struct process *process_named(int pid)
     return pid ? process_find(pid) : current_process();
 }
 
-struct process *process_after(int pid)
+struct process *process_from(int pid)
 {
-    struct process *best = NULL;
+    struct process *best = process_find(pid);
 
-    ASSERT(lock_is_mine(&process_lock));
+    if (best)
+        return best;
     LIST_FOR_EACH (process, &all_processes, struct process, all_link)
         if (process->pid > pid && (!best || process->pid < best->pid))
             best = process;

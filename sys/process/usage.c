@@ -1,8 +1,6 @@
-/* What processes have used: processor time from their threads, faults and peak size from the VM,
- * and the load that they put on the machine. */
+/* What processes have used: time from their threads, and faults and peak size from the VM. */
 #include "sys/call.h"
 #include "sys/process/family.h"
-#include "sys/time/alarm.h"
 #include "sys/time/clock.h"
 #include "sys/user.h"
 
@@ -18,15 +16,6 @@ struct rusage {
     uint64_t minor_faults, major_faults, unused_counts[6];
     uint64_t sleeps, preemptions;
 };
-
-#define LOAD_PERIOD (5 * SECOND)
-
-/* What a period leaves of each average: LOAD_SCALE times e to the -5/60, -5/300 and -5/900. */
-static const uint64_t load_decay[] = {60296, 64453, 65173};
-
-/* Guarded by process_lock. */
-static uint64_t load[ARRAY_LENGTH(load_decay)];
-static struct alarm load_alarm;
 
 void usage_add(struct usage *sum, const struct usage *more)
 {
@@ -91,41 +80,12 @@ SYSCALL(getrusage, int who, vaddr_t address)
 
 SYSCALL(times, vaddr_t address)
 {
-    const nanos_t tick = SECOND / TICKS_PER_SECOND;
     const struct usage *children = &current_process()->children_usage;
     struct thread_times own = thread_times(current_thread);
-    uint64_t ticks[] = {own.user / tick, own.system / tick, children->user_time / tick,
-                        children->system_time / tick};
+    uint64_t ticks[] = {own.user / TICK, own.system / TICK, children->user_time / TICK,
+                        children->system_time / TICK};
 
     if (address && copy_to_user(address, ticks, sizeof(ticks)))
         return -EFAULT;
-    return (long)(time_now() / tick);
-}
-
-/* As on Linux, a process that waits for a page counts as load. */
-static void sample_load(struct alarm *alarm)
-{
-    uint64_t active = 0;
-
-    LIST_FOR_EACH (process, &all_processes, struct process, all_link) {
-        char state = process_state_letter(process);
-        active += state == 'R' || state == 'D';
-    }
-    for (size_t i = 0; i < ARRAY_LENGTH(load); i++)
-        load[i] = load[i] * load_decay[i] / LOAD_SCALE + active * (LOAD_SCALE - load_decay[i]);
-    alarm_set(alarm, time_now() + LOAD_PERIOD);
-}
-
-void load_sampling_start(void)
-{
-    alarm_init(&load_alarm, sample_load);
-    lock_acquire(&process_lock);
-    sample_load(&load_alarm);
-    lock_release(&process_lock);
-}
-
-void load_averages(uint64_t loads[3])
-{
-    for (size_t i = 0; i < ARRAY_LENGTH(load); i++)
-        loads[i] = load[i];
+    return (long)(time_now() / TICK);
 }

@@ -60,20 +60,20 @@ static void describe(struct signal_stack *to, const struct signal_stack *stack, 
     to->flags = stack->flags | (!stack->size ? SS_DISABLE : is_on(stack, pointer) ? SS_ONSTACK : 0);
 }
 
-static int set_alternate(struct signal_stack *stack, const struct signal_stack *new,
+static int set_alternate(struct signal_stack *stack, const struct signal_stack *wanted,
                          vaddr_t pointer)
 {
-    int mode = new->flags & ~SS_AUTODISARM;
+    int mode = wanted->flags & ~SS_AUTODISARM;
 
     if (is_on(stack, pointer))
         return -EPERM;
     if (mode != 0 && mode != SS_ONSTACK && mode != SS_DISABLE)
         return -EINVAL;
-    if (mode != SS_DISABLE && new->size < MINSIGSTKSZ)
+    if (mode != SS_DISABLE && wanted->size < MINSIGSTKSZ)
         return -ENOMEM;
-    stack->base = mode == SS_DISABLE ? 0 : new->base;
-    stack->size = mode == SS_DISABLE ? 0 : new->size;
-    stack->flags = new->flags &SS_AUTODISARM;
+    stack->base = mode == SS_DISABLE ? 0 : wanted->base;
+    stack->size = mode == SS_DISABLE ? 0 : wanted->size;
+    stack->flags = wanted->flags & SS_AUTODISARM;
     return 0;
 }
 
@@ -172,13 +172,13 @@ SYSCALL(sigaltstack, vaddr_t new_address, vaddr_t old_address)
 {
     struct signal_stack *alternate = &current_process()->signals.alternate;
     vaddr_t pointer = thread_user_frame(current_thread)->rsp;
-    struct signal_stack new, old = {0};
+    struct signal_stack wanted, old = {0};
 
     describe(&old, alternate, pointer);
     if (new_address) {
-        if (copy_from_user(&new, new_address, sizeof(new)))
+        if (copy_from_user(&wanted, new_address, sizeof(wanted)))
             return -EFAULT;
-        int error = set_alternate(alternate, &new, pointer);
+        int error = set_alternate(alternate, &wanted, pointer);
         if (error)
             return error;
     }

@@ -79,6 +79,9 @@ struct signal_action signal_action_of(const struct signals *signals, int number)
 /* For the current process. The caller holds process_lock if a timer may be the cause. */
 struct signal_info signal_info_of(int number, struct signal_cause cause);
 
+/* Whether a signal waits to be delivered to the current process. */
+bool signal_is_pending(void);
+
 /* The rest of state.c acts on the current process, and takes process_lock. */
 
 /* Sets an action. Only the default and SIG_IGN can be set while `actions` is NULL. */

@@ -81,9 +81,6 @@ void signal_send_group(int group, int number);
 /* Whether the current process blocks or ignores a signal, as a terminal asks of SIGTTIN. */
 bool signal_is_refused(int number);
 
-/* Whether a signal waits to be delivered to the current process. */
-bool signal_is_pending(void);
-
 /* For ppoll and its like: blocks the user's set at `mask` in place of the usual one, until the call
  * is over and the signal that interrupted it, if any, has been delivered. A `mask` of 0 changes
  * nothing. Returns 0, -EFAULT or -EINVAL. */

@@ -82,7 +82,7 @@ SYSCALL(gettimeofday, vaddr_t address, vaddr_t zone)
 
     if (zone && copy_to_user(zone, utc, sizeof(utc)))
         return -EFAULT;
-    return address ? timeval_to_user(address, time_of_day()) : 0;
+    return address ? time_to_user(address, time_of_day(), MICROSECOND) : 0;
 }
 
 SYSCALL(time, vaddr_t address)

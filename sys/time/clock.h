@@ -3,7 +3,7 @@
 
 #include "lib/types.h"
 
-#define TICKS_PER_SECOND 100 /* the unit of times() and of /proc */
+#define TICK (10 * MILLISECOND) /* the unit of times() and of /proc */
 #define TIMER_ABSTIME 1
 
 struct process;
