@@ -111,6 +111,12 @@ static void large_arguments(void)
 
 static void scripts(void)
 {
+    char line[400];
+
+    snprintf(line, sizeof(line), "#!" SELF " %0300d\n", 0);
+    run_text("long argument", 0755, line);
+    snprintf(line, sizeof(line), "#!%0300d\n", 0);
+    run_text("long path", 0755, line);
     run_text("plain", 0755, "#!" SELF " words\n");
     run_text("blanks", 0755, "#! \t" SELF " \t words  and more \t\nrest\n");
     run_text("unended", 0755, "#!" SELF " words");
