@@ -22,8 +22,7 @@ bool process_may_fork(const struct process *parent);
 /* Makes a process that nobody knows of, with a thread that will call `run`; or returns NULL. */
 struct process *process_allocate(void (*run)(void *));
 
-/* Gives a process its id and makes it known; makes it unknown again and frees it. The caller holds
- * process_lock. */
+/* Gives a process its id and makes it known; forgets a zombie and frees it. Under process_lock. */
 void process_insert(struct process *process, struct process *parent);
 void process_remove(struct process *process);
 

@@ -1,5 +1,4 @@
-/* Process groups and sessions. Neither is an object: each is the set of processes that bear its
- * number. */
+/* Process groups and sessions. Neither is an object: each is a number that processes share. */
 #include "sys/call.h"
 #include "sys/process/family.h"
 #include "sys/signal/internal.h"
