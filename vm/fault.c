@@ -145,7 +145,6 @@ int fault_resolve(struct fault *fault)
     if (result)
         return result;
 
-    fault_around(fault, range);
     zero_ahead(page, range, fault);
     copy_ahead(page, range, fault);
     validate(page, range, fault);

@@ -32,7 +32,6 @@ WORKLOAD_OF_SETTING = {
     "zero_pages": "./basics zero {pages} 1",
     "zero_ahead": "./basics zero {few} 32",
     "copy_ahead": "./basics cow {few} 16",
-    "fault_around": "./basics exec 100 5",
     "data_cache": "./basics exec 100 5",
     "large_segments": "./paging forward {pages}",
     "net_poll": "./paging random {pages}",

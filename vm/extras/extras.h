@@ -19,9 +19,6 @@ unsigned cluster_writes(struct page **first);
 /* Whether a page that is about to be swapped out holds only zeros, and need not be written. */
 bool zero_pages_spare(const struct frame *frame);
 
-/* Maps those neighbours of a fault's page that are resident already. */
-void fault_around(const struct fault *fault, const struct range *range);
-
 /* Whether a fault stores to the first page of a PMEG, the process has all of the one before to
  * itself, and frames are plentiful. */
 bool store_continues_a_run(const struct page *page, const struct range *range,
