@@ -51,8 +51,13 @@ void mmu_activate(struct mmu_space *space);
 /* Lets go of whatever the hardware holds for `space`: before it ends or its segments change. */
 void mmu_deactivate(struct mmu_space *space);
 
-/* Maps a page, or changes its mapping. `protection` is not 0. */
+/* Maps a page, or changes its mapping. It can be read, whatever `protection` says. */
 void mmu_map(struct mmu_segment *segment, vpn_t page, pfn_t frame, unsigned protection);
+
+/* The same for `count` pages in a row, which do not cross a multiple of MMU_BOUNDARY. */
+void mmu_map_run(struct mmu_segment *segment, vpn_t first, const pfn_t *frames, unsigned count,
+                 unsigned protection);
+
 void mmu_unmap(struct mmu_segment *segment, vpn_t page);
 bool mmu_is_mapped(struct mmu_segment *segment, vpn_t page);
 

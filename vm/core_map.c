@@ -54,7 +54,7 @@ void frame_wake_allocators(void)
     condition_broadcast(&frame_arrived);
 }
 
-void frame_lock(struct frame *frame, enum frame_lock why)
+inline void frame_lock(struct frame *frame, enum frame_lock why)
 {
     ASSERT(lock_is_mine(&vm_lock));
     if (!frame->locks) {
@@ -84,17 +84,9 @@ void frame_unlock(struct frame *frame, enum frame_lock why, enum arrival arrival
     frame_wake_allocators();
 }
 
-/* Leaves the frame locked FRAME_FILLING and nothing else, with no page and no history. */
-static void empty(struct frame *frame)
+/* Leaves the frame with no page and no history. */
+static void take_page_out(struct frame *frame)
 {
-    if (frame->locks & FRAME_DIRTY) {
-        list_remove(&frame->link);
-        count_frames_dirty--;
-    }
-    frame_lock(frame, FRAME_FILLING);
-    frame->locks = FRAME_FILLING;
-    if (!frame->page)
-        return;
     if (frame->unwanted)
         read_ahead_wasted(frame->page);
     count_evictions += frame->evicting;
@@ -106,7 +98,14 @@ static void empty(struct frame *frame)
 
 void frame_free(struct frame *frame)
 {
-    empty(frame);
+    if (frame->locks & FRAME_DIRTY) {
+        list_remove(&frame->link);
+        count_frames_dirty--;
+    }
+    frame_lock(frame, FRAME_FILLING);
+    frame->locks = FRAME_FILLING;
+    if (frame->page)
+        take_page_out(frame);
     frame_unlock(frame, FRAME_FILLING, ARRIVED_UNUSED);
 }
 
@@ -118,8 +117,11 @@ struct frame *frame_try_allocate(struct resident_set *set)
         return NULL;
     ASSERT(!frame->locks && !frame->modified);
     count_allocations++;
-    frame->evicting = frame->page != NULL;
-    empty(frame);
+    frame_lock(frame, FRAME_FILLING);
+    if (frame->page) {
+        frame->evicting = true;
+        take_page_out(frame);
+    }
     TRACE(MOVE, frame_number(frame), TRACE_TEXT("locked"));
     return frame;
 }

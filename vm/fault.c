@@ -93,23 +93,18 @@ static int borrow(struct page *page, const struct range *range, struct fault *fa
     return 0;
 }
 
-void fault_map(struct page *page, const struct range *range)
-{
-    unsigned protection = range->protection | MMU_READ;
-
-    if (page_is_shared(page) && !range->shared)
-        protection &= ~MMU_WRITE;
-    mmu_map(&page->segment->mmu, page->number, page->frame, protection);
-}
-
+/* Enters the page in the hardware: read-only, if a store has to copy it. */
 static void validate(struct page *page, const struct range *range, struct fault *fault)
 {
     struct space *space = fault->space;
     struct frame *frame = page_frame(page);
+    unsigned protection = range->protection;
 
+    if (page_is_shared(page) && !range->shared)
+        protection &= ~MMU_WRITE;
+    mmu_map(&page->segment->mmu, page->number, page->frame, protection);
     fault->page = page;
     fault->reclaimed = frame->hidden;
-    fault_map(page, range);
     frame->referenced = true;
     frame->hidden = false;
     if (fault->reclaimed) {
@@ -145,8 +140,8 @@ int fault_resolve(struct fault *fault)
     if (result)
         return result;
 
-    zero_ahead(page, range, fault);
-    copy_ahead(page, range, fault);
+    if (fault->access == MMU_WRITE)
+        store_run_ahead(page, range, &space->resident_set);
     validate(page, range, fault);
     return 0;
 }

@@ -33,6 +33,3 @@ int fault_load(struct page *page, struct fault *fault);
 
 /* Clears a frame that has just been allocated, and puts the page in it. */
 void fault_fill_with_zeros(struct page *page, struct frame *frame);
-
-/* Enters a resident page of `range` in the hardware: read-only, if a store has to copy it. */
-void fault_map(struct page *page, const struct range *range);

@@ -7,6 +7,8 @@
 #define BRANCHES (1U << LEVEL_BITS)
 #define TOP_LEVEL 3 /* leaves are level 0 */
 
+_Static_assert(BRANCHES % MMU_BOUNDARY == 0, "the entries of a PMEG's pages lie in one leaf");
+
 static unsigned branch(vpn_t number, unsigned level)
 {
     return (number >> (level * LEVEL_BITS)) % BRANCHES;

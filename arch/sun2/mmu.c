@@ -68,16 +68,25 @@ static bool is_in_current_context(const struct mmu_segment *segment)
     return false;
 }
 
-void mmu_map(struct mmu_segment *segment, vpn_t page, pfn_t frame, unsigned protection)
+void mmu_map_run(struct mmu_segment *segment, vpn_t first, const pfn_t *frames, unsigned count,
+                 unsigned protection)
 {
+    ASSERT(first % PMEG_PAGES + count <= PMEG_PAGES);
     spin_acquire(&mmu_lock);
-    struct pmeg *pmeg = pmeg_find(segment, page);
+    struct pmeg *pmeg = pmeg_find(segment, first);
     if (!pmeg)
-        pmeg = pmeg_allocate(segment, page);
+        pmeg = pmeg_allocate(segment, first);
+    for (unsigned i = 0; i < count; i++)
+        slots_update(pmeg, first % PMEG_PAGES + i,
+                     (struct pmeg_entry){frames[i], protection | MMU_READ});
     if (is_in_current_context(segment))
         context_attach(pmeg); /* now, rather than at the price of another trap */
-    slots_update(pmeg, page % PMEG_PAGES, (struct pmeg_entry){frame, protection | MMU_READ});
     spin_release(&mmu_lock);
+}
+
+void mmu_map(struct mmu_segment *segment, vpn_t page, pfn_t frame, unsigned protection)
+{
+    mmu_map_run(segment, page, &frame, 1, protection);
 }
 
 void mmu_unmap(struct mmu_segment *segment, vpn_t page)

@@ -3,8 +3,6 @@
 #include "arch/x86/shadow.h"
 
 #include "arch/memory.h"
-#include "arch/mmu.h"
-#include "arch/x86/paging.h"
 
 #define INDEX_BITS 9
 #define ENTRIES (1U << INDEX_BITS)
@@ -79,13 +77,6 @@ void shadow_load(struct shadow *shadow)
 void shadow_invalidate(vpn_t page)
 {
     paging_invalidate(address_of(page));
-}
-
-shadow_entry shadow_make(pfn_t frame, unsigned protection)
-{
-    return address_of(frame) | X86_PRESENT | X86_USER |
-           (protection & MMU_WRITE ? X86_WRITABLE : 0) |
-           (protection & MMU_EXECUTE ? 0 : X86_NO_EXECUTE);
 }
 
 unsigned shadow_take_bits(shadow_entry *entry, unsigned wanted)

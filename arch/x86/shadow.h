@@ -2,7 +2,8 @@
  * map and PMEGs, so their memory is a fixed pool, and any of them may be thrown away. */
 #pragma once
 
-#include "lib/types.h"
+#include "arch/mmu.h"
+#include "arch/x86/paging.h"
 
 typedef uint64_t shadow_entry; /* maps one page; 0 maps nothing */
 
@@ -27,7 +28,12 @@ void shadow_load(struct shadow *shadow);
 void shadow_invalidate(vpn_t page);
 
 /* An entry with neither bit set. `protection` is as in arch/mmu.h, and not 0. */
-shadow_entry shadow_make(pfn_t frame, unsigned protection);
+static inline shadow_entry shadow_make(pfn_t frame, unsigned protection)
+{
+    return address_of(frame) | X86_PRESENT | X86_USER |
+           (protection & MMU_WRITE ? X86_WRITABLE : 0) |
+           (protection & MMU_EXECUTE ? 0 : X86_NO_EXECUTE);
+}
 
 /* Returns and clears those of MMU_REFERENCED and MMU_MODIFIED that are `wanted`. */
 unsigned shadow_take_bits(shadow_entry *entry, unsigned wanted);

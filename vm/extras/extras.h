@@ -1,5 +1,5 @@
-/* What Nixie adds to the paper. Each is a file in this folder with a setting of the same name, and
- * does nothing when that is 0, as it is under --paper. See also read_ahead.h. */
+/* What Nixie adds to the paper. Each technique is a file in this folder with a setting of the same
+ * name, and does nothing when that is 0, as it is under --paper. See also read_ahead.h. */
 #pragma once
 
 #include "vm/fault.h"
@@ -19,14 +19,13 @@ unsigned cluster_writes(struct page **first);
 /* Whether a page that is about to be swapped out holds only zeros, and need not be written. */
 bool zero_pages_spare(const struct frame *frame);
 
-/* Whether a fault stores to the first page of a PMEG, the process has all of the one before to
- * itself, and frames are plentiful. */
-bool store_continues_a_run(const struct page *page, const struct range *range,
-                           const struct fault *fault);
+/* A store to `page` is about to be allowed. If it continues a run, makes the rest of its PMEG
+ * writable too. */
+void store_run_ahead(struct page *page, const struct range *range, struct resident_set *set);
 
-/* If so, these zero fill or copy the rest of the PMEG, and map it. */
-void copy_ahead(const struct page *page, const struct range *range, const struct fault *fault);
-void zero_ahead(const struct page *page, const struct range *range, const struct fault *fault);
+/* Each gives one entry of that PMEG a frame of its own, unless that would take a wait. */
+bool zero_ahead(struct page *page, struct resident_set *set);
+bool copy_ahead(struct page *page, struct resident_set *set);
 
 /* Whether a program's initialized data stays with its code, to be copied at the first store. */
 bool data_cache_keeps(const struct page *source);
