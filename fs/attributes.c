@@ -3,11 +3,6 @@
 #include "kernel/heap.h"
 #include "lib/string.h"
 
-uint64_t node_inode(const struct node *node)
-{
-    return node->inode;
-}
-
 static nanos_t nanoseconds(struct file_time time)
 {
     return (nanos_t)time.seconds * SECOND + (nanos_t)time.nanoseconds;

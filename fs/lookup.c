@@ -8,6 +8,7 @@
 #include "lib/string.h"
 
 #define LOCAL_PATH_MAX 128
+#define LOOK_AGAIN 1 /* the name now needs another node than the one that was taken for it */
 
 struct lookup {
     unsigned flags, links;
@@ -128,6 +129,10 @@ static int verify(struct lookup *lookup, const char *start)
     int error = names_hold(false);
     if (error)
         return error;
+    if (node->state != NODE_NAMED) { /* it was removed or replaced while we waited */
+        names_release();
+        return LOOK_AGAIN;
+    }
     do
         error = node_walk(node, &fid, &stop);
     while (p9_should_retry(&error));
@@ -135,8 +140,8 @@ static int verify(struct lookup *lookup, const char *start)
     if (!error) {
         node_give_fid(node, &fid);
     } else if (error == -ESTALE && stop) {
-        node_detach(stop); /* replaced behind our back: the name needs a new node */
-        error = -EAGAIN;
+        node_detach(stop); /* replaced behind our back */
+        error = ++lookup->links > FS_LINKS_MAX ? -EAGAIN : LOOK_AGAIN;
     } else if (error == -ENOTDIR && stop && stop->type == MODE_LINK) {
         error = back_up(lookup, stop, start) ? 0 : -ENOENT;
     } else if (error == -ENOENT && stop == node && lookup->flags & LOOKUP_MAY_BE_NEW &&
@@ -180,7 +185,7 @@ static int take_run(struct lookup *lookup)
         error = take_names(lookup);
         if (!error && !node_is_local(lookup->here) && lookup->here != lookup->here->mount->root)
             error = verify(lookup, start);
-    } while (error == -EAGAIN && ++lookup->links <= FS_LINKS_MAX);
+    } while (error == LOOK_AGAIN);
     node_put(from);
 
     if (!error)

@@ -151,6 +151,16 @@ unsigned node_type(const struct node *node)
     return node->type;
 }
 
+uint64_t node_inode(const struct node *node)
+{
+    return node->inode;
+}
+
+bool node_is_named(const struct node *node)
+{
+    return node->state == NODE_NAMED;
+}
+
 bool node_is_local(const struct node *node)
 {
     return !node->mount->export;

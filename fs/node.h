@@ -38,6 +38,10 @@ unsigned node_type(const struct node *node);
 /* As of the last lookup; what file_inode would give. Does not sleep. */
 uint64_t node_inode(const struct node *node);
 
+/* False once its file has been removed or replaced, if a new lookup of the name would then give
+ * another node. Does not sleep. */
+bool node_is_named(const struct node *node);
+
 /* Writes the absolute path and returns its length; -ERANGE if it does not fit, -ENOENT if the node
  * has been removed. Does not sleep. */
 long node_path(const struct node *node, char *buffer, size_t size);
@@ -119,4 +123,4 @@ int node_link(struct node *existing, struct node *node);
 
 /* A file that is open stays usable when it is removed or replaced. -EBUSY for a mount point. */
 int node_remove(struct node *node, bool directory); /* rmdir, or unlink */
-int node_rename(struct node *from, struct node *to);
+int node_rename(struct node *from, struct node *to, bool may_replace);

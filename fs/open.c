@@ -156,7 +156,7 @@ static int open_or_create_held(struct file *file, unsigned flags, unsigned mode)
 {
     struct node *node = file->node;
 
-    if (node->state != NODE_NAMED && !node->opens)
+    if (node->state != NODE_NAMED)
         return -ENOENT;
     if (flags & OPEN_CREATE && !node->type) {
         int error = node->mount->is_read_only ? -EROFS : file_create_held(file, mode);

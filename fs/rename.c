@@ -204,7 +204,7 @@ static int rename_held(struct node *from, struct node *to)
     return 0;
 }
 
-int node_rename(struct node *from, struct node *to)
+int node_rename(struct node *from, struct node *to, bool may_replace)
 {
     if (from->is_pinned || to->is_pinned)
         return -EBUSY;
@@ -214,7 +214,7 @@ int node_rename(struct node *from, struct node *to)
         error = names_hold(true);
     if (error)
         return error;
-    error = rename_held(from, to);
+    error = to->type && !may_replace ? -EEXIST : rename_held(from, to);
     names_release();
     return error;
 }

@@ -35,15 +35,17 @@ static int change_stream(struct stream *stream, struct file_change change)
 static int change_at(int directory, vaddr_t path, int flags, struct file_change change)
 {
     struct place place;
+    int error;
 
     if (flags & ~(AT_SYMLINK_NOFOLLOW | AT_EMPTY_PATH))
         return -EINVAL;
-    int error = place_find(directory, path, flags, &place);
-    if (!error) {
+    do {
+        error = place_find(directory, path, flags, &place);
+        if (error)
+            return error;
         error =
             place.stream ? change_stream(place.stream, change) : change_node(place.node, &change);
-        place_put(&place);
-    }
+    } while (place_put_and_retry(&place, error));
     return error;
 }
 

@@ -2,6 +2,7 @@
 #include "lib/string.h"
 #include "sys/call.h"
 #include "sys/file/descriptor.h"
+#include "sys/file/turn.h"
 #include "sys/user.h"
 
 struct linux_dirent64 {

@@ -3,6 +3,7 @@
 #include "sys/call.h"
 #include "sys/file/descriptor.h"
 #include "sys/file/path.h"
+#include "sys/file/turn.h"
 #include "sys/user.h"
 
 #define AT_REMOVEDIR 0x200
@@ -136,14 +137,18 @@ static int remove_place(const struct place *place, bool directory)
 SYSCALL(unlinkat, int directory, vaddr_t path, int flags)
 {
     struct place place;
+    struct turn turn;
 
     if (flags & ~AT_REMOVEDIR)
         return -EINVAL;
+    if (turn_take_for_names(&turn))
+        return -EINTR;
     int error = place_find(directory, path, AT_NAME_ITSELF, &place);
     if (!error) {
         error = remove_place(&place, flags & AT_REMOVEDIR);
         place_put(&place);
     }
+    turn_end(&turn);
     return error;
 }
 
@@ -166,24 +171,28 @@ static int rename_place(const struct place *from, const struct place *to, unsign
     if (node_type(from->node) != MODE_DIRECTORY && (from->ends_in_slash || to->ends_in_slash))
         return -ENOTDIR;
     forget_code(to->node);
-    return node_rename(from->node, to->node);
+    return node_rename(from->node, to->node, !(flags & RENAME_NOREPLACE));
 }
 
 SYSCALL(renameat2, int old_directory, vaddr_t old_path, int directory, vaddr_t path, unsigned flags)
 {
     struct place from, to;
+    struct turn turn;
 
     if (flags & ~RENAME_NOREPLACE)
         return -EINVAL;
+    if (turn_take_for_names(&turn))
+        return -EINTR;
     int error = place_find(old_directory, old_path, AT_NAME_ITSELF, &from);
-    if (error)
-        return error;
-    error = place_find(directory, path, AT_NAME_ITSELF | AT_MAY_BE_NEW, &to);
     if (!error) {
-        error = rename_place(&from, &to, flags);
-        place_put(&to);
+        error = place_find(directory, path, AT_NAME_ITSELF | AT_MAY_BE_NEW, &to);
+        if (!error) {
+            error = rename_place(&from, &to, flags);
+            place_put(&to);
+        }
+        place_put(&from);
     }
-    place_put(&from);
+    turn_end(&turn);
     return error;
 }
 

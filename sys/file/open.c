@@ -74,9 +74,23 @@ static int lookup_flags(int flags)
            (flags & O_NOFOLLOW || exclusive ? AT_SYMLINK_NOFOLLOW : 0);
 }
 
-SYSCALL(openat, int directory, vaddr_t path, int flags, unsigned mode)
+int path_open(int directory, vaddr_t path, int flags, unsigned mode, struct stream **stream)
 {
     struct place place;
+    int error;
+
+    do {
+        error = place_find(directory, path, lookup_flags(flags), &place);
+        if (error)
+            return error;
+        error = flags & O_CREAT && place.ends_in_slash ? -EISDIR
+                                                       : node_open(place.node, flags, mode, stream);
+    } while (place_put_and_retry(&place, error));
+    return error;
+}
+
+SYSCALL(openat, int directory, vaddr_t path, int flags, unsigned mode)
+{
     struct stream *stream;
 
     if (flags & O_TMPFILE)
@@ -84,16 +98,10 @@ SYSCALL(openat, int directory, vaddr_t path, int flags, unsigned mode)
     flags = flags & O_PATH ? flags & PATH_FLAGS : (flags & KNOWN_FLAGS) | O_LARGEFILE;
     if (flags & O_CREAT && flags & O_DIRECTORY)
         return -EINVAL;
-    int descriptor = descriptor_find_free(0);
-    int error =
-        descriptor < 0 ? descriptor : place_find(directory, path, lookup_flags(flags), &place);
-    if (error)
-        return error;
-
     mode &= MODE_PERMISSIONS & ~current_files()->umask;
-    error = flags & O_CREAT && place.ends_in_slash ? -EISDIR
-                                                   : node_open(place.node, flags, mode, &stream);
-    place_put(&place);
+
+    int descriptor = descriptor_find_free(0);
+    int error = descriptor < 0 ? descriptor : path_open(directory, path, flags, mode, &stream);
     if (error)
         return error;
     descriptor_install(descriptor, stream, flags);

@@ -50,7 +50,9 @@ int place_of_path(int directory, const char *path, int flags, struct place *plac
     unsigned lookup = (flags & (AT_SYMLINK_NOFOLLOW | AT_NAME_ITSELF) ? 0 : LOOKUP_FOLLOW) |
                       (flags & AT_MAY_BE_NEW ? LOOKUP_MAY_BE_NEW : 0);
     *place = (struct place){.dots = final_dots(path)};
-    return node_lookup(start, path, lookup, &place->node);
+    int error = node_lookup(start, path, lookup, &place->node);
+    place->was_named = !error && node_is_named(place->node);
+    return error;
 }
 
 int place_find(int directory, vaddr_t user_path, int flags, struct place *place)
@@ -76,6 +78,14 @@ int place_find(int directory, vaddr_t user_path, int flags, struct place *place)
 void place_put(struct place *place)
 {
     node_put(place->node);
+}
+
+bool place_put_and_retry(struct place *place, int error)
+{
+    bool came_too_late = error == -ENOENT && place->was_named && !node_is_named(place->node);
+
+    place_put(place);
+    return came_too_late;
 }
 
 int place_status(const struct place *place, struct file_status *status)
@@ -122,12 +132,14 @@ static int change_directory(const struct place *place)
 SYSCALL(chdir, vaddr_t path)
 {
     struct place place;
-    int error = place_find(AT_FDCWD, path, 0, &place);
+    int error;
 
-    if (!error) {
+    do {
+        error = place_find(AT_FDCWD, path, 0, &place);
+        if (error)
+            return error;
         error = change_directory(&place);
-        place_put(&place);
-    }
+    } while (place_put_and_retry(&place, error));
     return error;
 }
 

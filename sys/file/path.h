@@ -13,6 +13,7 @@
 struct place {
     struct node *node;     /* held; NULL for a stream that has none */
     struct stream *stream; /* if a descriptor named it */
+    bool was_named;        /* its path led to a node that still had its name */
     bool ends_in_slash;
     unsigned dots; /* 1 if the last name was ".", 2 if it was "..", and otherwise 0 */
 };
@@ -21,6 +22,10 @@ struct place {
 int place_of_path(int directory, const char *path, int flags, struct place *place);
 int place_find(int directory, vaddr_t path, int flags, struct place *place);
 void place_put(struct place *place);
+
+/* place_put, after a use that gave `error`. Returns whether to start again, because the file was
+ * removed or replaced between the lookup and the use: the path may lead to another by now. */
+bool place_put_and_retry(struct place *place, int error);
 
 int place_status(const struct place *place, struct file_status *status);
 
@@ -37,9 +42,11 @@ enum access {
     R_OK = 4
 };
 
-/* Whether the mode bits let this machine's user do all of `wanted`. The server has the last word.
- */
+/* Whether the mode bits let our user do all of `wanted`. The server has the last word. */
 bool status_permits(const struct file_status *status, unsigned wanted);
 
 /* Opens a regular file or directory on the server, a FIFO, or something local. */
 int node_open(struct node *node, int flags, unsigned mode, struct stream **stream);
+
+/* The same for what a program's path names. */
+int path_open(int directory, vaddr_t path, int flags, unsigned mode, struct stream **stream);

@@ -64,24 +64,28 @@ int files_find_program(int directory, const char *path, int flags, struct file_v
                        char **full_path)
 {
     struct place place;
-    int error =
-        place_of_path(directory, path, flags & (AT_SYMLINK_NOFOLLOW | AT_EMPTY_PATH), &place);
+    int error;
 
-    if (!error) {
+    flags &= AT_SYMLINK_NOFOLLOW | AT_EMPTY_PATH;
+    do {
+        error = place_of_path(directory, path, flags, &place);
+        if (error)
+            return error;
         error = describe_program(&place, version, full_path);
-        place_put(&place);
-    }
+    } while (place_put_and_retry(&place, error));
     return error;
 }
 
 int files_open_program(const char *full_path, struct file **file)
 {
-    struct node *node;
-    int error = node_lookup(node_root(), full_path, 0, &node);
+    struct place place;
+    int error;
 
-    if (!error) {
-        error = file_open(node, OPEN_READ, 0, file);
-        node_put(node);
-    }
+    do {
+        error = place_of_path(AT_FDCWD, full_path, AT_SYMLINK_NOFOLLOW, &place);
+        if (error)
+            return error;
+        error = file_open(place.node, OPEN_READ, 0, file);
+    } while (place_put_and_retry(&place, error));
     return error;
 }

@@ -3,6 +3,7 @@
 #include "sys/call.h"
 #include "sys/file/descriptor.h"
 #include "sys/file/path.h"
+#include "sys/file/turn.h"
 #include "sys/user.h"
 
 #define LAST_ADVICE 5 /* POSIX_FADV_NOREUSE */
@@ -72,14 +73,11 @@ SYSCALL(ftruncate, int descriptor, long size)
 
 SYSCALL(truncate, vaddr_t path, long size)
 {
-    struct place place;
     struct stream *stream;
-    int error = size < 0 ? -EINVAL : place_find(AT_FDCWD, path, 0, &place);
 
-    if (error)
-        return error;
-    error = node_open(place.node, O_WRONLY | O_NONBLOCK | O_NOCTTY, 0, &stream);
-    place_put(&place);
+    if (size < 0)
+        return -EINVAL;
+    int error = path_open(AT_FDCWD, path, O_WRONLY | O_NONBLOCK | O_NOCTTY, 0, &stream);
     if (error)
         return error == -ENXIO ? -EINVAL : error;
     error = truncate_stream(stream, size);

@@ -27,12 +27,14 @@ struct linux_statfs {
 static int status_at(int directory, vaddr_t path, int flags, struct file_status *status)
 {
     struct place place;
-    int error = place_find(directory, path, flags, &place);
+    int error;
 
-    if (!error) {
+    do {
+        error = place_find(directory, path, flags, &place);
+        if (error)
+            return error;
         error = place_status(&place, status);
-        place_put(&place);
-    }
+    } while (place_put_and_retry(&place, error));
     return error;
 }
 

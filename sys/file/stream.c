@@ -8,10 +8,6 @@
 
 struct lock stream_lock = LOCK_INIT(stream_lock);
 
-/* Guarded by stream_lock. */
-static struct list turns = LIST_INIT(turns);
-static struct condition turn_ended = CONDITION_INIT(turn_ended);
-
 int stream_open(struct stream model, struct stream **stream)
 {
     struct stream *new = kmalloc(sizeof(*new));
@@ -105,34 +101,4 @@ int stream_wait(const struct stream *stream, struct condition *condition, nanos_
     if (stream->flags & O_NONBLOCK)
         return -EAGAIN;
     return condition_wait_until(condition, &stream_lock, WAIT_INTERRUPTIBLE, deadline);
-}
-
-static bool turn_is_taken(uint64_t identity)
-{
-    LIST_FOR_EACH (turn, &turns, struct turn, link)
-        if (turn->identity == identity)
-            return true;
-    return false;
-}
-
-int turn_take(struct turn *turn, const struct stream *stream)
-{
-    int error = 0;
-
-    turn->identity = stream->file ? file_inode(stream->file) : (uintptr_t)stream;
-    lock_acquire(&stream_lock);
-    while (!error && turn_is_taken(turn->identity))
-        error = condition_wait(&turn_ended, &stream_lock, WAIT_KILLABLE);
-    if (!error)
-        list_append(&turns, &turn->link);
-    lock_release(&stream_lock);
-    return error;
-}
-
-void turn_end(struct turn *turn)
-{
-    lock_acquire(&stream_lock);
-    list_remove(&turn->link);
-    condition_broadcast(&turn_ended);
-    lock_release(&stream_lock);
 }

@@ -135,16 +135,6 @@ long stream_origin(struct stream *stream, unsigned whence);
  * -EINTR or -ETIMEDOUT. The caller holds stream_lock. */
 int stream_wait(const struct stream *stream, struct condition *condition, nanos_t deadline);
 
-/* Users of one file take turns, so that positions and appends stay exact while they sleep. Unlike
- * the wait for a lock, the wait for a turn can be killed: its holder may sit out an outage. */
-struct turn {
-    struct list link;
-    uint64_t identity;
-};
-
-int turn_take(struct turn *turn, const struct stream *stream); /* 0 or -EINTR */
-void turn_end(struct turn *turn);
-
 /* How much the current process may write to a file from `offset` on. If RLIMIT_FSIZE leaves no
  * room, it gets SIGXFSZ and this returns -EFBIG. */
 long regular_room(uint64_t offset);

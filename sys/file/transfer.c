@@ -6,6 +6,7 @@
 #include "sys/call.h"
 #include "sys/file/descriptor.h"
 #include "sys/file/io.h"
+#include "sys/file/turn.h"
 #include "sys/process/process.h"
 #include "sys/user.h"
 

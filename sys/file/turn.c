@@ -1,0 +1,46 @@
+/* The turns that are being taken. Each lies on its holder's stack, so none is allocated. */
+#include "sys/file/turn.h"
+
+/* Guarded by stream_lock. */
+static struct list turns = LIST_INIT(turns);
+static struct condition turn_ended = CONDITION_INIT(turn_ended);
+
+static bool turn_is_taken(uint64_t identity)
+{
+    LIST_FOR_EACH (turn, &turns, struct turn, link)
+        if (turn->identity == identity)
+            return true;
+    return false;
+}
+
+static int take(struct turn *turn, uint64_t identity)
+{
+    int error = 0;
+
+    turn->identity = identity;
+    lock_acquire(&stream_lock);
+    while (!error && turn_is_taken(identity))
+        error = condition_wait(&turn_ended, &stream_lock, WAIT_KILLABLE);
+    if (!error)
+        list_append(&turns, &turn->link);
+    lock_release(&stream_lock);
+    return error;
+}
+
+int turn_take(struct turn *turn, const struct stream *stream)
+{
+    return take(turn, stream->file ? file_inode(stream->file) : (uintptr_t)stream);
+}
+
+int turn_take_for_names(struct turn *turn)
+{
+    return take(turn, (uintptr_t)node_root());
+}
+
+void turn_end(struct turn *turn)
+{
+    lock_acquire(&stream_lock);
+    list_remove(&turn->link);
+    condition_broadcast(&turn_ended);
+    lock_release(&stream_lock);
+}
