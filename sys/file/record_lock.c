@@ -42,7 +42,7 @@ struct linux_flock {
 
 struct record_lock {
     struct list link;
-    uint64_t file;
+    uint64_t file; /* see file_of */
     const void *owner;
     int pid; /* NO_PID if the owner is a stream */
     bool is_flock;
@@ -54,6 +54,12 @@ struct record_lock {
 static struct list held = LIST_INIT(held), awaited = LIST_INIT(awaited);
 static unsigned held_count;
 static struct condition released = CONDITION_INIT(released);
+
+/* The kernel numbers its pipes and the server its inodes, both from small numbers up. */
+static uint64_t file_of(const struct stream *stream)
+{
+    return stream->file ? stream_identity(stream) : ~stream_identity(stream);
+}
 
 static bool overlap(const struct record_lock *a, const struct record_lock *b)
 {
@@ -172,9 +178,17 @@ static unsigned most_added(const struct record_lock *request)
 static int set_lock(struct record_lock request, bool wait)
 {
     struct record_lock *spares[2] = {kmalloc(sizeof(request)), kmalloc(sizeof(request))};
+    int error = spares[0] && spares[1] ? 0 : -ENOLCK;
 
     lock_acquire(&stream_lock);
-    int error = spares[0] && spares[1] ? await_clearance(&request, wait) : -ENOLCK;
+    if (!error && request.is_flock) { /* unlock first, or two sharers who want more deadlock */
+        struct record_lock unlock = request;
+
+        unlock.type = F_UNLCK;
+        apply(&unlock, spares); /* of the whole file, so it takes no spare */
+    }
+    if (!error)
+        error = await_clearance(&request, wait);
     if (!error && held_count + most_added(&request) > RECORD_LOCK_LIMIT)
         error = -ENOLCK;
     if (!error)
@@ -203,7 +217,7 @@ void record_locks_release(const void *owner, const struct stream *stream)
 {
     lock_acquire(&stream_lock);
     LIST_FOR_EACH (lock, &held, struct record_lock, link) {
-        if (lock->owner == owner && lock->file == stream_identity(stream)) {
+        if (lock->owner == owner && lock->file == file_of(stream)) {
             drop(lock);
             condition_broadcast(&released);
         }
@@ -249,7 +263,7 @@ long record_lock_control(struct stream *stream, int command, vaddr_t argument)
     if (flock.type < F_RDLCK || flock.type > (command == F_GETLK ? F_WRLCK : F_UNLCK) ||
         (request.pid == NO_PID && flock.pid != 0))
         return -EINVAL;
-    request.file = stream_identity(stream);
+    request.file = file_of(stream);
     request.type = flock.type;
     int error = read_range(stream, &flock, &request);
     if (error)
@@ -275,18 +289,14 @@ SYSCALL(flock, int descriptor, int operation)
     if (!stream)
         return -EBADF;
     struct record_lock request = {
-        .file = stream_identity(stream),
+        .file = file_of(stream),
         .owner = stream,
         .pid = NO_PID,
         .is_flock = true,
-        .type = F_UNLCK,
+        .type = action == LOCK_SH   ? F_RDLCK
+                : action == LOCK_EX ? F_WRLCK
+                                    : F_UNLCK,
         .last = NO_END,
     };
-
-    /* The old lock goes first, so that two sharers who both want more do not wait for ever. */
-    int error = set_lock(request, false);
-    if (error || action == LOCK_UN)
-        return error;
-    request.type = action == LOCK_SH ? F_RDLCK : F_WRLCK;
     return set_lock(request, !(operation & LOCK_NB));
 }
