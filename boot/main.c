@@ -1,6 +1,5 @@
 /* The life of the machine, and the one place where its parts are wired together. Each layer is
- * started after those below it, and every call upward goes through a hook that is installed here.
- */
+ * started after those below it, and every call upward goes through a hook installed here. */
 #include "arch/memory.h"
 #include "arch/x86/descriptors.h"
 #include "arch/x86/interrupt.h"

@@ -3,6 +3,7 @@
 
 #include "kernel/thread.h"
 
+/* Guarded by chore_lock. */
 static struct lock chore_lock = LOCK_INIT(chore_lock);
 static struct condition changed = CONDITION_INIT(changed);
 static struct list chores = LIST_INIT(chores);

@@ -11,8 +11,6 @@ struct fs_options {
     uint32_t uid, gid; /* whom the server acts for */
 };
 
-extern uint64_t count_fids_open, count_swap_files_open; /* both 0 after fs_stop, if none leaked */
-
 /* Mounts the exports and makes this machine's folder under /swap. It sets aside all the memory that
  * paging needs, so it comes after net_start and before vm_init. The strings must last. Returns
  * NULL, or what is wrong. */

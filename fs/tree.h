@@ -80,10 +80,9 @@ bool node_has_moved_since(const struct node *node, uint64_t time);
 
 /* names.c: a hold on the names is shared by all who use a path, and exclusive for making,
  * changing or removing a name. So no path changes under a request, and no link can be slipped into
- * one. It is kept through an outage, never while allocating, and never twice. Taking it gives 0 or
- * -EINTR. */
+ * one. It is kept through an outage, never while allocating, and never twice. */
 
-int names_hold(bool exclusively);
+int names_hold(bool exclusively); /* 0 or -EINTR */
 void names_release(void);
 
 /* walk.c. Callers hold the names. */

@@ -62,10 +62,10 @@ static struct virtio_device device;
 static struct virtio_queue control_queue, receive_queue, transmit_queue;
 static struct event received = EVENT_INIT(received);
 
-static struct lock stream_lock = LOCK_INIT(stream_lock);
-static struct condition stream_changed = CONDITION_INIT(stream_changed);
+static struct lock channel_lock = LOCK_INIT(channel_lock);
+static struct condition changed = CONDITION_INIT(changed);
 
-/* Guarded by stream_lock. */
+/* Guarded by channel_lock. */
 static struct channel_window window = {.rows = 24, .columns = 80};
 static size_t credit;
 static bool closed[CHANNEL_STDERR + 1];
@@ -127,7 +127,7 @@ void channel_send_figure(const char *name, int64_t value)
 void channel_send_stats(void)
 {
     FOR_EACH_COUNTER (entry)
-        channel_send_figure((*entry)->name, (int64_t) * (*entry)->value);
+        channel_send_figure((*entry)->name, (int64_t)(*entry)->value[0]);
 }
 
 void channel_exit(int status)
@@ -212,10 +212,10 @@ static enum message_kind receive_message(void)
     if (message.kind == HEAR_INPUT)
         receive(input.bytes, message.value);
 
-    lock_acquire(&stream_lock);
+    lock_acquire(&channel_lock);
     obey(message);
-    condition_broadcast(&stream_changed);
-    lock_release(&stream_lock);
+    condition_broadcast(&changed);
+    lock_release(&channel_lock);
     return message.kind;
 }
 
@@ -285,38 +285,38 @@ bool channel_can_write(void)
     return credit > 0;
 }
 
-/* The caller holds stream_lock. */
+/* The caller holds channel_lock. */
 static int wait_until(bool (*ready)(void), bool wait)
 {
     int error = 0;
 
     while (!error && !ready())
-        error = wait ? condition_wait(&stream_changed, &stream_lock, WAIT_INTERRUPTIBLE) : -EAGAIN;
+        error = wait ? condition_wait(&changed, &channel_lock, WAIT_INTERRUPTIBLE) : -EAGAIN;
     return error;
 }
 
 long channel_read(void *buffer, size_t size, bool wait)
 {
-    lock_acquire(&stream_lock);
+    lock_acquire(&channel_lock);
     long result = wait_until(channel_can_read, wait);
     if (result == 0) {
         result = (long)MIN(size, input.end - input.start);
         memcpy(buffer, input.bytes + input.start, result);
         input.start += result;
     }
-    lock_release(&stream_lock);
+    lock_release(&channel_lock);
     return result;
 }
 
 long channel_write(enum channel_stream stream, const void *buffer, size_t size, bool wait)
 {
-    lock_acquire(&stream_lock);
+    lock_acquire(&channel_lock);
     long result = closed[stream] ? -EPIPE : wait_until(channel_can_write, wait);
     if (result == 0) {
         result = (long)MIN(size, credit);
         credit -= result;
         channel_send(stream, buffer, result);
     }
-    lock_release(&stream_lock);
+    lock_release(&channel_lock);
     return result;
 }

@@ -13,8 +13,8 @@
 #define REASON_SIZE 256
 
 /* What a frame pointer points at. */
-struct call {
-    const struct call *caller;
+struct stack_frame {
+    const struct stack_frame *caller;
     uintptr_t return_address;
 };
 
@@ -36,12 +36,12 @@ static void begin(const char *reason)
         log_line("  in thread %s", current_thread->name);
 }
 
-static _Noreturn void finish(const struct call *call)
+static _Noreturn void finish(const struct stack_frame *frame)
 {
-    for (unsigned depth = 0; call && depth < MAX_DEPTH; depth++, call = call->caller) {
-        if (!paging_is_mapped(call) || !paging_is_mapped(&call->return_address))
+    for (unsigned depth = 0; frame && depth < MAX_DEPTH; depth++, frame = frame->caller) {
+        if (!paging_is_mapped(frame) || !paging_is_mapped(&frame->return_address))
             break;
-        log_line("  at 0x%lx", call->return_address - 1); /* within the call instruction */
+        log_line("  at 0x%lx", frame->return_address - 1); /* within the call instruction */
     }
     if (panic_hook)
         panic_hook();
@@ -73,5 +73,5 @@ void panic_in_trap(const struct trap_frame *frame)
         format_string(reason, sizeof reason, "%s", name);
     begin(reason);
     log_line("  at 0x%lx", frame->rip);
-    finish(trap_is_from_user(frame) ? NULL : (const struct call *)frame->rbp);
+    finish(trap_is_from_user(frame) ? NULL : (const struct stack_frame *)frame->rbp);
 }

@@ -16,6 +16,7 @@
 #define DOUBLE_ROUNDS 10
 #define JITTER_SAMPLES 32
 
+/* Guarded by random_lock. */
 static struct spinlock random_lock;
 static uint32_t input[BLOCK_WORDS] = {0x61707865, 0x3320646e, 0x79622d32, 0x6b206574};
 static bool seeded;

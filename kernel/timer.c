@@ -8,10 +8,12 @@
 
 #define NO_ALARM UINT64_MAX
 
+static nanos_t boot_time_of_day;
+
+/* Guarded by timer_lock. */
 static struct spinlock timer_lock;
 static struct list timers = LIST_INIT(timers);
 static nanos_t alarm_time = NO_ALARM;
-static nanos_t boot_time_of_day;
 
 nanos_t time_now(void)
 {

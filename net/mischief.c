@@ -16,12 +16,12 @@ COUNTER(packets_reordered);
 
 #define DELAY_MILLISECONDS 2
 
-struct direction {
+struct lane {
     netif_input_fn deliver; /* takes over the caller's reference to the frame */
     struct pbuf *held;
 };
 
-static struct direction inward, outward;
+static struct lane inward, outward;
 static netif_linkoutput_fn true_output;
 static uint64_t dice;
 
@@ -36,22 +36,22 @@ static bool happens(uint64_t in_a_thousand, uint64_t *count)
 
 static void release(void *argument)
 {
-    struct direction *direction = argument;
-    struct pbuf *packet = direction->held;
+    struct lane *lane = argument;
+    struct pbuf *packet = lane->held;
 
-    direction->held = NULL;
-    direction->deliver(packet, netif_default);
+    lane->held = NULL;
+    lane->deliver(packet, netif_default);
 }
 
-static void pass(struct direction *direction, struct pbuf *packet, struct netif *interface)
+static void pass(struct lane *lane, struct pbuf *packet, struct netif *interface)
 {
     if (happens(setting_packet_loss, &count_packets_lost)) {
         pbuf_free(packet);
-    } else if (!direction->held && happens(setting_packet_reordering, &count_packets_reordered)) {
-        direction->held = packet;
-        sys_timeout(DELAY_MILLISECONDS, release, direction);
+    } else if (!lane->held && happens(setting_packet_reordering, &count_packets_reordered)) {
+        lane->held = packet;
+        sys_timeout(DELAY_MILLISECONDS, release, lane);
     } else {
-        direction->deliver(packet, interface);
+        lane->deliver(packet, interface);
     }
 }
 

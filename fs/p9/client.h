@@ -52,8 +52,8 @@ size_t p9_io_max(void);
  * killed thread waits, until the reply comes or the connection is given up. */
 int p9_call(const struct fid *fid, const struct fid *second, struct p9_request *request);
 
-/* The same without waiting; false if the fid is dead. The network thread calls `done`, holding no
- * lock. */
+/* The same without waiting; false if the fid is dead. The network thread calls `done`,
+ * and holds no lock meanwhile. */
 bool p9_send(const struct fid *fid, struct p9_request *request,
              void (*done)(struct p9_request *request));
 

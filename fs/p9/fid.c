@@ -3,7 +3,6 @@
  * Nobody waits for a clunk: the number joins a set, and the network thread sends a few of those
  * whenever it next runs, usually in one packet with another request. The number is free again when
  * the server has answered. */
-#include "fs/fs.h"
 #include "fs/p9/server.h"
 #include "lib/counter.h"
 #include "lib/string.h"

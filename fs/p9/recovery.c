@@ -1,8 +1,8 @@
 /* Getting a connection, at boot and after every outage.
  *
- * A thread of its own sleeps until the connection breaks, says so once, and tries for a
- * new one at growing intervals. The server is up again when every export is attached. Other fids
- * are walked and opened again by whoever next needs them. */
+ * A thread of its own sleeps until the connection breaks, says so once, and tries for a new one at
+ * growing intervals. The server is up again when every export is attached. Other fids are
+ * walked and opened again by whoever next needs them. */
 #include "fs/p9/server.h"
 #include "kernel/log.h"
 #include "kernel/thread.h"

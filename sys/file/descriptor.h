@@ -36,8 +36,7 @@ static inline struct stream *descriptor_stream(int descriptor)
     return stream && !(stream->flags & O_PATH) ? stream : NULL;
 }
 
-/* Returns the lowest free descriptor from `lowest` on, with room made for it; -EMFILE or -ENOMEM.
- */
+/* The first free descriptor from `lowest` on, with room made for it; -EMFILE or -ENOMEM. */
 int descriptor_find_free(int lowest);
 
 /* Gives a free descriptor the caller's reference to `stream`. Of `flags`, O_CLOEXEC counts. */

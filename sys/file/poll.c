@@ -1,6 +1,6 @@
 /* poll and select. As in the first BSD select, waiters are not told which stream changed: any
- * change wakes them all, and each looks at its own streams again. So a stream keeps no list of
- * waiters. */
+ * change wakes them all, and each looks at its own streams again. So a stream needs no list
+ * of its own for them. */
 #include "kernel/heap.h"
 #include "lib/string.h"
 #include "sys/call.h"

@@ -52,8 +52,7 @@ enum {
 #define FIONREAD 0x541b /* the ioctl that asks how much there is to read */
 
 /* The monitor of streams, descriptor tables, pipes, the terminal and record locks. It is never held
- * across a user copy, an allocation or a call to the server. process_lock may be taken inside it.
- */
+ * across a user copy, an allocation or a call to the server. process_lock nests inside it. */
 extern struct lock stream_lock;
 
 struct stream {
@@ -73,7 +72,7 @@ struct stream {
 struct io;
 typedef bool entry_taker(void *context, const struct directory_entry *entry);
 
-/* Any operation may be NULL. */
+/* An operation may be NULL, but a kind that can be opened to read or write must say how. */
 struct stream_kind {
     bool seekable;
 
@@ -142,7 +141,7 @@ long regular_room(uint64_t offset);
 /* Has poll and select look again. The caller holds stream_lock. */
 void poll_wake(void);
 
-/* Opens the FIFO with this inode, and waits for its other end as open does. */
+/* Opens the FIFO that `node` names, and waits for its other end as open does. */
 int fifo_open(struct node *node, int flags, struct stream **stream);
 
 /* Lets poll hear from the launcher's streams. */

@@ -1,5 +1,4 @@
-/* Feeds any bytes to the kernel's command-line parser. Whatever it accepts must be within bounds.
- */
+/* Feeds any bytes to the kernel's command-line parser. What it accepts must be within bounds. */
 #include <assert.h>
 #include <stdlib.h>
 
