@@ -27,6 +27,12 @@ def test_processes_page_and_fork_in_the_fewest_frames(boot, policy):
         assert result.stats["reclaim_faults"] == 0
 
 
+@pytest.mark.parametrize("policy", LIVE)
+def test_idle_pages_give_way_to_pages_in_use(boot, policy):
+    """It pushes pages of its heap and of its stack out of memory, and reads them back."""
+    assert "its pages come back" in boot(["check-segments"], policy=policy, frames=128).stdout
+
+
 def test_the_swapper_takes_processes_out_and_they_come_back(boot):
     result = boot("hog -p 2 512K & hog -p 2 512K && wait $!", policy="bsd42", frames=128,
                   set={"swapper_patience_ms": 20, "swapper_rest_ms": 20})

@@ -153,6 +153,14 @@ def test_clock_pro_keeps_hot_pages_through_scans():
     assert faults["clock-pro", 200] - unavoidable < (faults["lru", 200] - unavoidable) / 10
 
 
+@pytest.mark.parametrize("loop, kept", [(300, 0), (450, 20)])
+def test_clock_pro_gives_up_idle_hot_pages_only_for_a_loop_that_it_can_remember(loop, kept):
+    """It remembers as many absent pages as there are frames. A longer loop is a scan to it."""
+    idle = range(1000, 1020)
+    after = Puppet("clock-pro", 200).touch(idle).touch(list(range(loop)) * 10).show()
+    assert len(after.pages.keys() & idle) == kept
+
+
 def test_clock_pro_follows_a_working_set_that_moves():
     chance = random.Random(1)
     references = [1000 * phase + chance.randrange(150) for phase in range(10) for _ in range(5000)]

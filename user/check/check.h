@@ -66,18 +66,25 @@ static inline size_t count_resident(const void *memory, size_t pages)
     return count;
 }
 
-/* Uses twice the machine's memory, again and again, until these pages have left it. */
+/* Uses twice the machine's memory, again and again, until these pages have left it. Each part is
+ * read soon after it is filled: CLOCK-Pro gives up a hot page only for one that is reused. */
 static inline void push_out(const void *memory, size_t pages)
 {
-    size_t crowd_pages = 2 * vmstat_now("frames_total");
-    char *crowd = map_pages(crowd_pages);
+    const size_t parts = 4, part_pages = vmstat_now("frames_total") / 2;
+    char *crowd = map_pages(parts * part_pages);
 
     for (uint64_t round = 0; count_resident(memory, pages) > 0; round++) {
         if (round == 10)
-            claim(false, "pages that are not used leave memory under pressure");
-        pages_fill(crowd, crowd_pages, round);
+            errx(1, "pages that are not used stay in memory under pressure");
+        for (size_t i = 0; i < parts; i++) {
+            char *part = crowd + i * part_pages * PAGE;
+
+            pages_fill(part, part_pages, round * parts + i);
+            if (!pages_match(part, part_pages, round * parts + i))
+                errx(1, "pages do not hold what was just written");
+        }
     }
-    munmap(crowd, crowd_pages * PAGE);
+    munmap(crowd, parts * part_pages * PAGE);
 }
 
 /* One of a process's three segments, as it is now. */

@@ -4,6 +4,7 @@
  * and becomes hot if it is used again in that time, which is as long as the coldest hot page has
  * gone unused. So a scan passes through the cold frames alone, and a loop keeps most of its pages.
  * Each test that is passed gives cold pages one more frame, and each that is failed, one less.
+ * Hot pages cool only to make room, so an idle one stays for as long as no page passes its test.
  *
  * The paper has one circle and three hands, each of which skips the others' pages. Here each hand
  * has a queue of its own, and stamps say in which order the entries would lie on that circle.
