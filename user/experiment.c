@@ -1,14 +1,12 @@
 /* experiment: the workloads behind `nixie paper`. Each measurement is printed as a line of JSON:
- * its name, its seconds, how many things it did, and how much each of the kernel's counters grew.
- */
+ * its name, its seconds, how many things it did, and how much each kernel counter grew. */
+#include "lib/child.h"
 #include "lib/clock.h"
-#include "lib/pages.h"
+#include "lib/memory.h"
 #include "lib/vmstat.h"
 #include "sprite.h"
 
 #include <stdio.h>
-#include <sys/mman.h>
-#include <sys/wait.h>
 
 static const char usage[] = "usage: experiment zero-fill | clock | start-up | sharing\n"
                             "The workloads that `nixie paper` runs and explains.\n";
@@ -42,18 +40,6 @@ static void report(const char *name, size_t count)
     fflush(stdout);
 }
 
-/* Zeros to write on, or if there is a file, its pages to read. */
-static char *map(size_t pages, int file)
-{
-    char *memory = file < 0 ? mmap(NULL, pages * PAGE, PROT_READ | PROT_WRITE,
-                                   MAP_PRIVATE | MAP_ANONYMOUS, -1, 0)
-                            : mmap(NULL, pages * PAGE, PROT_READ, MAP_PRIVATE, file, 0);
-
-    if (memory == MAP_FAILED)
-        err(2, "mmap");
-    return memory;
-}
-
 static void write_each(volatile char *memory, size_t pages)
 {
     for (size_t page = 0; page < pages; page++)
@@ -68,7 +54,7 @@ static void read_each(const volatile char *memory, size_t pages)
 
 static void time_zero_fills(const char *name, size_t pages)
 {
-    char *memory = map(pages, -1);
+    char *memory = map_pages(pages);
 
     begin();
     write_each(memory, pages);
@@ -85,8 +71,10 @@ static void zero_fill(void)
     if (!file || ftruncate(fileno(file), (off_t)(file_pages * PAGE)) != 0)
         err(2, "a temporary file");
     for (int round = 0; round < ROUNDS; round++) {
-        char *filler = map(file_pages, fileno(file));
+        char *filler = mmap(NULL, file_pages * PAGE, PROT_READ, MAP_PRIVATE, fileno(file), 0);
 
+        if (filler == MAP_FAILED)
+            err(2, "mmap");
         begin();
         read_each(filler, file_pages);
         report("file", file_pages);
@@ -110,7 +98,7 @@ static void watch_clock(const char *name, const char *memory, size_t pages_to_to
 static void clock_states(void)
 {
     size_t frames = vmstat_now("frames_total"), pages = vmstat_now("frames_unused") - frames / 64;
-    char *memory = map(pages, -1);
+    char *memory = map_pages(pages);
 
     watch_clock("none in use", memory, 0);
     write_each(memory, pages);
@@ -118,15 +106,6 @@ static void clock_states(void)
         usleep(20000);
     watch_clock("all in use", memory, 0);
     watch_clock("all referenced", memory, pages);
-}
-
-static void await_children(void)
-{
-    int status;
-
-    while (wait(&status) > 0)
-        if (status != 0)
-            errx(1, "a child failed");
 }
 
 static void start_up(void)
@@ -140,7 +119,7 @@ static void start_up(void)
         }
         if (child < 0)
             err(2, "vfork");
-        await_children();
+        wait_for_success(child);
         report("start", 1);
     }
 }
@@ -161,13 +140,14 @@ static void take_turns(const char *name, enum sprite_heap heap, const char *memo
         }
         _exit(0);
     }
-    await_children();
+    for (int i = 0; i < SHARERS; i++)
+        wait_for_success(-1);
     report(name, (size_t)SHARERS * SHARED_PAGES);
 }
 
 static void sharing(void)
 {
-    char *memory = map(SHARED_PAGES, -1);
+    char *memory = map_pages(SHARED_PAGES);
 
     write_each(memory, SHARED_PAGES);
     take_turns("warm-up", SPRITE_SHARE_HEAP, memory, 1);

@@ -65,6 +65,8 @@ static void change_edition(char digit)
     if (file < 0 || fstat(file, &status) != 0)
         err(2, "%s", copy_path(0));
     char *image = mmap(NULL, status.st_size, PROT_READ, MAP_PRIVATE, file, 0);
+    if (image == MAP_FAILED)
+        err(2, "cannot map %s", copy_path(0));
     char *text = memmem(image, status.st_size, edition, sizeof edition - 2);
     if (!text || pwrite(file, &digit, 1, text + sizeof edition - 2 - image) != 1 ||
         futimens(file, (struct timespec[]){status.st_atim, status.st_mtim}) != 0)

@@ -5,17 +5,12 @@
 #define PAGES 256
 
 /* Tables of pages, each of which starts with its own number. */
-#define FOUR(n)                                                                                    \
-    {(n)}, {(n) + 1}, {(n) + 2},                                                                   \
-    {                                                                                              \
-        (n) + 3                                                                                    \
-    }
+/* clang-format off */
+#define FOUR(n) {(n)}, {(n) + 1}, {(n) + 2}, {(n) + 3}
 #define SIXTEEN(n) FOUR(n), FOUR((n) + 4), FOUR((n) + 8), FOUR((n) + 12)
 #define SIXTY_FOUR(n) SIXTEEN(n), SIXTEEN((n) + 16), SIXTEEN((n) + 32), SIXTEEN((n) + 48)
-#define NUMBERED                                                                                   \
-    {                                                                                              \
-        SIXTY_FOUR(0), SIXTY_FOUR(64), SIXTY_FOUR(128), SIXTY_FOUR(192)                            \
-    }
+#define NUMBERED {SIXTY_FOUR(0), SIXTY_FOUR(64), SIXTY_FOUR(128), SIXTY_FOUR(192)}
+/* clang-format on */
 
 static _Alignas(PAGE) const uint64_t constants[PAGES][PAGE_WORDS] = NUMBERED;
 static _Alignas(PAGE) uint64_t data[PAGES][PAGE_WORDS] = NUMBERED;

@@ -1,7 +1,8 @@
 /* greed KIND: takes one kind of memory until the kernel says no, and prints how far it got. */
-#include "check/check.h"
+#include "lib/memory.h"
 
 #include <errno.h>
+#include <stdio.h>
 
 #define MOST_TOUCHES 8192
 
