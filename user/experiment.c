@@ -101,6 +101,8 @@ static void clock_states(void)
     char *memory = map_pages(pages);
 
     watch_clock("none in use", memory, 0);
+    if (vmstat_now("clock_frames") == 0)
+        errx(2, "the clock is not running: it needs --policy sprite and a clock_rate");
     write_each(memory, pages);
     for (uint64_t start = vmstat_now("clock_frames"); vmstat_now("clock_frames") < start + frames;)
         usleep(20000);

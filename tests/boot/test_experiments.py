@@ -61,6 +61,12 @@ def test_paper_judges_every_claim_and_those_that_are_counts_hold():
     assert output.endswith(f"{output.count('holds: ')} of 12 claims hold here.")
 
 
+@pytest.mark.parametrize("options", [{"policy": "fifo"}, {"set": {"clock_rate": 0}}],
+                         ids=["fifo", "stopped"])
+def test_the_clock_experiment_does_not_wait_for_a_clock_that_never_runs(boot, options):
+    assert "clock is not running" in boot(["experiment", "clock"], status=2, **options).stderr
+
+
 def test_paper_says_when_a_claim_does_not_hold():
     claim = Claim("It is small.", False, "it is 9")
     assert str(claim) == "DOES NOT HOLD: It is small. Here it is 9."
