@@ -85,15 +85,14 @@ int main(int argc, char **argv)
         environment[1] = "HOME=/";
     if (argc == 1)
         greet();
+    signal(SIGUSR1, power_off);
+    signal(SIGUSR2, power_off);
+    signal(SIGTERM, power_off);
     pid_t child = start(argc > 1 ? argv + 1 : shell);
     if (child < 0) {
         perror("init: vfork");
         return STATUS_CANNOT_RUN;
     }
-
-    signal(SIGUSR1, power_off);
-    signal(SIGUSR2, power_off);
-    signal(SIGTERM, power_off);
     while (wait(&status) != child)
         continue;
     return WIFEXITED(status) ? WEXITSTATUS(status) : STATUS_SIGNAL_BASE + WTERMSIG(status);
