@@ -75,7 +75,14 @@ static bool is_out_of_reach(uintptr_t address, int pipe_end)
 
 static void check_reach(void)
 {
-    static const uintptr_t places[] = {1, 0x800000000000, 0xffff800000000000, 0xffffffff80000000};
+    static const uintptr_t places[] = {
+        1,
+        0x0000800000000000, /* no address at all */
+        0xffff800000000000, /* the start of the kernel's half */
+        0xffffff0000000000, /* its heap */
+        0xffffff8000000000, /* all physical memory */
+        0xffffffff80000000, /* its code and data */
+    };
     int ends[2];
     bool sealed = pipe(ends) == 0;
 

@@ -34,11 +34,8 @@ static const struct shape {
     long number;
     const char *kinds;
 } shapes[] = {
-#define SHAPE(name, kinds)                                                                         \
-    {                                                                                              \
-        SYS_##name, #kinds                                                                         \
-    }
-    /* clang-format off */
+/* clang-format off */
+#define SHAPE(name, kinds) {SYS_##name, #kinds}
     SHAPE(mmap, alnmdo), SHAPE(mmap, alnmdz), SHAPE(munmap, al), SHAPE(mprotect, aln),
     SHAPE(mremap, allna), SHAPE(madvise, aln), SHAPE(msync, aln), SHAPE(mincore, alb),
     SHAPE(mlock, al), SHAPE(munlock, al), SHAPE(brk, a), SHAPE(futex, bnnbbn),
@@ -57,38 +54,20 @@ static const struct shape {
     /* clang-format on */
 };
 
-static const char *const paths[] = {"a",
-                                    "b",
-                                    "c",
-                                    "a/b",
-                                    "a/",
-                                    "b/c/a",
-                                    ".",
-                                    "",
-                                    "./c",
-                                    "/dev/null",
-                                    "/dev/zero",
-                                    "/dev/shm/a",
-                                    "/dev/fd/4",
-                                    "/proc",
-                                    "/proc/self/maps",
-                                    "/proc/self/fd",
-                                    "/proc/self/cmdline",
-                                    "/bin/true"};
-#define LOCAL_PATHS 9 /* the first few: all that a symbolic link may name */
+/* clang-format off */
+static const char *const paths[] = {
+    "a", "b", "c", "a/b", "a/", "b/c/a", ".", "", "./c",
+    "/dev/null", "/dev/zero", "/dev/shm/a", "/dev/fd/4", "/proc", "/proc/self/maps",
+    "/proc/self/fd", "/proc/self/cmdline", "/bin/true",
+};
+#define LOCAL_PATHS 9 /* the first row: all that a symbolic link may name */
 
-static const uint64_t edges[] = {-1UL,
-                                 -PAGE,
-                                 1UL << 31,
-                                 (1UL << 31) - 1,
-                                 1UL << 32,
-                                 (1UL << 32) - PAGE,
-                                 1UL << 47,
-                                 (1UL << 47) - PAGE,
-                                 1UL << 63,
-                                 (1UL << 63) - 1,
-                                 0xffffffff80100000,
-                                 0xffff800000000000};
+static const uint64_t edges[] = {
+    -1UL, -PAGE, 1UL << 31, (1UL << 31) - 1, 1UL << 32, (1UL << 32) - PAGE,
+    1UL << 47, (1UL << 47) - PAGE, 1UL << 63, (1UL << 63) - 1,
+    0xffff800000000000, 0xffffff0000000000, 0xffffff8000000000, 0xffffffff80100000,
+};
+/* clang-format on */
 
 static uint64_t state;
 static char *arena;
@@ -288,9 +267,8 @@ int main(int argc, char **argv)
             play_round(seed, round);
         supervise(child, &news);
     }
-    for (size_t page = 0; page < WITNESS_PAGES; page++)
-        if (!page_matches(witness + page * PAGE, page_stamp(seed, page, 0)))
-            errx(1, "a child changed its parent's page %zu", page);
+    if (!pages_match(witness, WITNESS_PAGES, seed))
+        errx(1, "a child changed its parent's memory");
     printf("%lu calls made, %lu succeeded\n", tally->made, tally->succeeded);
     return 0;
 }
