@@ -16,10 +16,6 @@ def test_nearly_all_memory_is_pageable(boot, mebibytes):
     assert 0 < kept < max(3, mebibytes / 20)
 
 
-def test_the_smallest_machine_pages(boot):
-    assert boot(["hog", "12M"], memory="8M").stats["swap_ins"] > 0
-
-
 @pytest.mark.both_kernels
 @pytest.mark.parametrize("check", ["registers", "clock", "privilege"])
 def test_processor(boot, check):

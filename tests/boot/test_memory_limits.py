@@ -1,5 +1,7 @@
 """A greedy or curious program gets its own memory and no more, and the machine goes on."""
 
+import re
+
 import pytest
 
 SEGMENTATION_FAULT = 139
@@ -20,6 +22,13 @@ def test_mlock_stops_at_a_quarter_of_the_frames(boot):
 def test_mappings_stop_at_the_stated_limit(boot):
     count, error = boot([boot.add("test/greed"), "private"]).stdout.split(": ")
     assert 65500 < int(count) <= 65530 and error == "Out of memory\n"
+
+
+@pytest.mark.both_kernels
+def test_a_runaway_mmap_leaves_a_usable_shell(boot):
+    result = boot(f"{boot.add('test/greed')} private; ls /etc", memory="16M")
+    assert int(re.match(r"(\d+): Out of memory\n", result.stdout)[1]) > 10000
+    assert "passwd" in result.stdout
 
 
 @pytest.mark.parametrize("options", [{"memory": "8M"}, {"frames": 64, "mmu": "sun2"}],

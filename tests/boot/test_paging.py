@@ -63,10 +63,11 @@ def test_thrashing_makes_progress_in_64_frames(boot, paper):
     assert result.stats["frames_total"] == 64
 
 
-@pytest.mark.parametrize("memory, size", [("8M", "16M"), ("2G", "16M")])
-def test_the_smallest_and_the_largest_machine(boot, memory, size):
-    frames = boot(["hog", size], memory=memory).stats["frames_total"]
-    assert frames >= {"8M": 4, "2G": 1900}[memory] * PAGES_PER_MIB
+@pytest.mark.parametrize("memory, pageable_mib", [("8M", 4), ("2G", 1900)])
+def test_the_smallest_and_the_largest_machine(boot, memory, pageable_mib):
+    stats = boot(["hog", "16M"], memory=memory).stats
+    assert stats["frames_total"] >= pageable_mib * PAGES_PER_MIB
+    assert (stats["swap_ins"] > 0) == (memory == "8M")
 
 
 def test_the_kernel_keeps_under_3_mib_of_16(boot):

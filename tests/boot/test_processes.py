@@ -81,32 +81,25 @@ def test_what_is_not_built_fails_and_is_logged_once(boot):
         assert result.log.count(text) == 1
 
 
+def survive_bomb(boot, bomb, look, **options):
+    """Once the bomb can fork no more, the shell runs `look` and kills it. Returns what was seen."""
+    machine = boot.start(["sh"], **options)
+    machine.send(f"{boot.add('test/mistakes')} {bomb} &\n")
+    machine.wait_for_output("full: Resource temporarily unavailable")
+    machine.send(f"{look} >seen; kill -9 -$!\n")
+    machine.finish()
+    return (boot.share / "seen").read_text()
+
+
 @pytest.mark.both_kernels
 @pytest.mark.parametrize("memory", ["8M", "32M"])
 def test_a_fork_bomb_leaves_a_usable_shell(boot, memory):
-    machine = boot.start(["sh"], memory=memory)
-    machine.send(f"{boot.add('test/mistakes')} fork_bomb &\n")
-    machine.wait_for_output("full: Resource temporarily unavailable")
-    machine.send("ps | grep -c 'mistake[s]' >count; kill -9 -$!\n")
-    machine.finish()
-    assert int((boot.share / "count").read_text()) > 50
+    assert int(survive_bomb(boot, "fork_bomb", "ps | grep -c 'mistake[s]'", memory=memory)) > 50
 
 
 @pytest.mark.parametrize("frames", [128, 512])
 def test_a_fork_bomb_that_keeps_running_in_few_frames_can_be_killed(boot, frames):
-    machine = boot.start(["sh"], frames=frames)
-    machine.send(f"{boot.add('test/mistakes')} busy_bomb &\n")
-    machine.wait_for_output("full: Resource temporarily unavailable")
-    machine.send("ps >listing; kill -9 -$!\n")
-    machine.finish()
-    assert (boot.share / "listing").read_text().count("busy_bomb") > 10
-
-
-@pytest.mark.both_kernels
-def test_a_runaway_mmap_leaves_a_usable_shell(boot):
-    result = boot(f"{boot.add('test/mistakes')} runaway_mmap; ls /etc", memory="16M")
-    assert int(re.match(r"(\d+) mappings: Out of memory\n", result.stdout)[1]) > 10000
-    assert "passwd" in result.stdout
+    assert survive_bomb(boot, "busy_bomb", "ps", frames=frames).count("busy_bomb") > 10
 
 
 @pytest.mark.both_kernels

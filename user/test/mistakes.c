@@ -6,7 +6,6 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/mman.h>
 #include <sys/socket.h>
 #include <sys/syscall.h>
 #include <ucontext.h>
@@ -87,16 +86,6 @@ static void unbuilt(void)
     }
 }
 
-/* Neighbours with different protections cannot be merged. */
-static void runaway_mmap(void)
-{
-    int count = 0;
-
-    while (mmap(NULL, 4096, count % 2, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0) != MAP_FAILED)
-        count++;
-    printf("%d mappings: %s\n", count, strerror(errno));
-}
-
 /* Every process forks until it cannot, and then keeps its place in the table. */
 static void fork_to_the_limit(void)
 {
@@ -129,9 +118,9 @@ int main(int argc, char **argv)
         void (*make)(void);
     } mistakes[] = {
 #define MISTAKE(name) {#name, name}
-        MISTAKE(null_pointer), MISTAKE(write_code), MISTAKE(run_data),     MISTAKE(read_kernel),
-        MISTAKE(overflow),     MISTAKE(divide),     MISTAKE(halt),         MISTAKE(bad_return),
-        MISTAKE(unbuilt),      MISTAKE(fork_bomb),  MISTAKE(runaway_mmap), MISTAKE(busy_bomb),
+        MISTAKE(null_pointer), MISTAKE(write_code), MISTAKE(run_data),  MISTAKE(read_kernel),
+        MISTAKE(overflow),     MISTAKE(divide),     MISTAKE(halt),      MISTAKE(bad_return),
+        MISTAKE(unbuilt),      MISTAKE(fork_bomb),  MISTAKE(busy_bomb),
     };
 
     for (size_t i = 0; argc == 2 && i < sizeof(mistakes) / sizeof(*mistakes); i++) {
