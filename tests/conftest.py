@@ -1,17 +1,23 @@
 """The fixtures and options that every test can use."""
 
+import functools
+import shutil
+
 import pytest
 
 pytest.register_assert_rewrite("harness")
 
+from harness import BUILD  # noqa: E402
 from harness.boot import Boot  # noqa: E402
+from harness.relay import Relay  # noqa: E402
 
 KERNELS = ["plain", "check"]
 
 
 def pytest_addoption(parser):
     parser.addoption("--kernel", choices=KERNELS,
-                     help="boot this kernel alone; `check` is the one from `make check-build`")
+                     help="the kernel for every test that does not name its own; "
+                          "`check` is the one from `make check-build`")
 
 
 def pytest_configure(config):
@@ -38,3 +44,13 @@ def boot(tmp_path, kernel):
     machines = Boot(tmp_path, kernel)
     yield machines
     machines.close()
+
+
+@pytest.fixture
+def relay(boot, tmp_path):
+    """A harness.relay.Relay with `run`, `start` and `add`, which are like those of `boot`."""
+    with Relay(tmp_path / "root") as served:
+        served.run = functools.partial(boot, server=served.address)
+        served.start = functools.partial(boot.start, server=served.address)
+        served.add = lambda program: shutil.copy(BUILD / "user" / program, served.work)
+        yield served

@@ -6,7 +6,6 @@ import pytest
 from harness import traces
 from harness.policies import LIVE
 from harness.relay import FLUSH, READ, WRITE, Answer, Cut, message, once
-from harness.served import relay_fixture  # noqa: F401
 
 LOST, BACK = "lost the server at", "is back"
 HOG_OK = "hog: ok"

@@ -8,7 +8,6 @@ import pytest
 from harness import BUILD
 from harness.relay import (CREATE, ERROR, LINK, MKDIR, MKNOD, REMOVE, RENAME, SETATTR, SYMLINK,
                            UNLINK, WRITE, Cut)
-from harness.served import relay_fixture  # noqa: F401
 
 FIDS = {CREATE: 1, MKDIR: 1, MKNOD: 1, SYMLINK: 1, SETATTR: 1, WRITE: 1, REMOVE: 1, LINK: 2,
         RENAME: 2, UNLINK: 1}

@@ -5,7 +5,6 @@ import signal
 import time
 
 from harness import wait_until
-from harness.served import relay_fixture  # noqa: F401
 
 
 def start_paging(relay):

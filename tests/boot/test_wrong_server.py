@@ -8,7 +8,6 @@ import struct
 
 import pytest
 from harness.relay import ERROR, GETATTR, READ, READDIR, VERSION, WALK, WRITE, message, refusal
-from harness.served import relay_fixture  # noqa: F401
 
 SIGBUS_STATUS, SIGKILL_STATUS = 128 + signal.SIGBUS, 128 + signal.SIGKILL
 HOG_OK = "hog: ok"

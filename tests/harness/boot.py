@@ -1,5 +1,6 @@
 """Boots real machines through the launcher, and checks that each leaves nothing behind."""
 
+import contextlib
 import json
 import os
 import shutil
@@ -97,7 +98,8 @@ class Machine:
                         json.loads(read_text(self.folder / "stats") or "{}"), stdout.read_bytes())
         assert expected in (None, actual), f"expected status {expected}, got {result}"
         assert "panic:" not in result.log or expected == 125, str(result)
-        if actual not in LAUNCHER_STATUSES and (result.stats or expected is None or expected < 128):
+        was_killed = not result.stats and expected is not None and expected >= 128
+        if actual not in LAUNCHER_STATUSES and not was_killed:
             leaks = {name: n for name, n in result.stats.items() if name.startswith("leaked_")}
             assert leaks and not any(leaks.values()), f"leaks: {leaks}, {result}"
         assert not processes_within(self.temporary)
@@ -186,8 +188,10 @@ class Boot:
         return f"/work/{Path(shutil.copy(BUILD / 'user' / program, self.share)).name}"
 
     def close(self):
-        for machine in self._machines:
-            machine.stop()
+        """Stops every machine, even if one will not stop."""
+        with contextlib.ExitStack() as stack:
+            for machine in self._machines:
+                stack.callback(machine.stop)
 
     def _start(self, kind, command, timeout, options, *arguments):
         defaults = {"kernel": "check" if self.kernel == "check" else None,

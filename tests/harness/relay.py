@@ -22,10 +22,10 @@ from nixie_tool.server import LOOPBACK, owner_of_peer
 
 from . import wait_until
 
-ERROR, OPEN, CREATE, SYMLINK, MKNOD, RENAME, READLINK, GETATTR, SETATTR = (
-    6, 12, 14, 16, 18, 20, 22, 24, 26)
-READDIR, LOCK, LINK, MKDIR, VERSION, ATTACH, FLUSH, WALK, READ, WRITE, CLUNK, REMOVE = (
-    40, 52, 70, 72, 100, 104, 108, 110, 116, 118, 120, 122)
+# The types of requests. A reply's is one more.
+ERROR, VERSION, ATTACH, FLUSH, WALK = 6, 100, 104, 108, 110
+READ, WRITE, READDIR, READLINK, GETATTR, SETATTR = 116, 118, 40, 22, 24, 26
+CREATE, SYMLINK, MKNOD, LINK, MKDIR, RENAME, REMOVE = 14, 16, 18, 70, 72, 20, 122
 UNLINK = 76  # what newer servers have in place of REMOVE
 
 

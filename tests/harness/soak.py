@@ -18,10 +18,10 @@ FULL_MINUTES, LEAST_KILLS, LEAST_PAGES = 30, 100, 10**6
 LAST_ROUND = 600  # seconds that a machine may take to finish, once the server is left alone
 
 MACHINES = [
-    ("plain", {"frames": 512}),
-    ("check", {"frames": 384, "mmu": "sun2"}),
-    ("plain", {"frames": 256, "paper": True}),
-    ("plain", {"frames": 512, "policy": "bsd43"}),
+    {"frames": 512},
+    {"frames": 384, "mmu": "sun2", "kernel": "check"},
+    {"frames": 256, "paper": True},
+    {"frames": 512, "policy": "bsd43"},
 ]
 
 # Each round pages, and keeps a journal in which a doubled or lost operation would show.
@@ -69,9 +69,8 @@ def soak(folder, seconds, seed, pause=5.0, size="6M"):
     with Relay(folder / "root") as relay:
         try:
             machines = [boot.start(WORK.format(name=f"m{n}", seed=f"{seed}{n}", size=size),
-                                   kernel="check" if kernel == "check" else None,
                                    server=relay.address, timeout=seconds + LAST_ROUND, **options)
-                        for n, (kernel, options) in enumerate(MACHINES)]
+                        for n, options in enumerate(MACHINES)]
             for machine in machines:
                 machine.wait_for_output("started")
             kills = harass(relay, machines, random.Random(seed), seconds, pause)
