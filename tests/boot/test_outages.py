@@ -63,7 +63,8 @@ def test_a_page_stays_dirty_until_its_write_is_acknowledged(relay):
             return b"" if number < 3 else None
 
     relay.fault = fault
-    assert HOG_OK in relay.run("hog 4M", frames=512).stdout
+    result = relay.run("hog 4M", frames=512)
+    assert HOG_OK in result.stdout and result.stats["reconnects"] == 1
 
 
 def test_a_server_falls_silent(relay):

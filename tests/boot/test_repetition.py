@@ -91,6 +91,7 @@ def test_only_one_of_those_who_make_a_name_during_an_outage_succeeds(relay):
     relay.fault = fault
     script = "for n in 1 2 3 4; do mkdir lock && echo mine & done; wait"
     assert relay.run(script).stdout == "mine\n"
+    assert not list(cuts), "every cut was made"
 
 
 def test_open_files_outlive_an_outage(relay):

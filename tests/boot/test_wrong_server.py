@@ -47,7 +47,7 @@ def test_a_damaged_swap_file_gives_sigbus(relay, damage, outage):
     assert "does not hold what was written to it" in result.log
 
 
-def test_a_removed_swap_folder_does_no_harm_while_its_files_stay_open(relay):
+def test_a_moved_swap_folder_does_no_harm_while_its_files_stay_open(relay):
     machine = relay.start("hog --wait 2M && hog 2M", frames=256)
     machine.wait_for_output("hog: written")
     relay.swap_folders()[0].rename(relay.root / "tmp" / "elsewhere")
