@@ -10,16 +10,10 @@
  * Here the hand also moves past each frame that it hands out. */
 #include "vm/policy/common/circle.h"
 
-static bool spare(struct frame *frame)
-{
-    (void)frame;
-    return false;
-}
-
 static struct frame *choose(struct resident_set *set)
 {
     (void)set;
-    return circle_choose(spare);
+    return circle_choose(spare_none);
 }
 
 const struct policy policy_fifo = {

@@ -16,10 +16,12 @@ struct frame_queue {
 struct resident_set {
     struct list link; /* in `resident_sets` */
     struct frame_queue pages;
-    unsigned limit;
-    uint64_t faults;
-    nanos_t stamp, interval, trimmed;
-    bool suspended; /* swapped out: the process waits at its next fault until this is cleared */
+    unsigned limit;   /* syspak: the size of its working set */
+    uint64_t faults;  /* tenex: all so far; syspak: since `stamp` */
+    nanos_t stamp;    /* its last fault (tenex), adjustment (syspak), or swap in or out (BSD) */
+    nanos_t interval; /* tenex: the average time between its faults */
+    nanos_t trimmed;  /* tenex: when it was last reduced */
+    bool suspended;   /* swapped out: it waits at its next fault until this is cleared */
 };
 
 /* Every living process's, oldest first. */

@@ -99,8 +99,7 @@ static void page_daemon(void)
     else if (free_frames() >= setting_or_share(setting_syspak_high_water, 4))
         trimming = false;
 
-    FOR_EACH_RESIDENT_SET(set)
-    {
+    LIST_FOR_EACH (set, &resident_sets, struct resident_set, link) {
         adjust_working_set(set);
         if (trimming)
             scan_pages(set);

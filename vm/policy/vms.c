@@ -36,16 +36,10 @@ static void faulted(struct resident_set *set, struct frame *frame, bool reclaime
         free_list_write(too_many / 2);
 }
 
-static bool spare(struct frame *frame)
-{
-    (void)frame;
-    return false;
-}
-
 static struct frame *choose(struct resident_set *set)
 {
     (void)set;
-    return resident_choose(spare);
+    return resident_choose(spare_none);
 }
 
 const struct policy policy_vms = {

@@ -3,6 +3,12 @@
 
 static struct frame_queue circle = QUEUE_INIT(circle);
 
+bool spare_none(struct frame *frame)
+{
+    (void)frame;
+    return false;
+}
+
 void circle_insert(struct frame *frame, enum arrival why)
 {
     if (why == ARRIVED_UNUSED)

@@ -7,6 +7,9 @@
 /* Whether the hand passes over a page. It clears what it tests, so that every sweep ends. */
 typedef bool spare_rule(struct frame *frame);
 
+/* The rule that passes over no page. */
+bool spare_none(struct frame *frame);
+
 /* An unused frame goes under the hand: no page is replaced while there is one. */
 void circle_insert(struct frame *frame, enum arrival why);
 

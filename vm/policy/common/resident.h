@@ -8,8 +8,6 @@
 #include "vm/policy/common/circle.h"
 #include "vm/policy/common/free_list.h"
 
-#define FOR_EACH_RESIDENT_SET(set) LIST_FOR_EACH (set, &resident_sets, struct resident_set, link)
-
 /* A policy's `insert` and `leave`. */
 void resident_insert(struct frame *frame, enum arrival why);
 void resident_leave(struct resident_set *set);

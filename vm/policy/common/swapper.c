@@ -21,8 +21,8 @@ static nanos_t short_since;
 static unsigned sets_larger_than(unsigned size)
 {
     unsigned larger = 0;
-    FOR_EACH_RESIDENT_SET(set)
-    larger += set->pages.size > size;
+    LIST_FOR_EACH (set, &resident_sets, struct resident_set, link)
+        larger += set->pages.size > size;
     return larger;
 }
 
@@ -30,8 +30,7 @@ static unsigned sets_larger_than(unsigned size)
 static struct resident_set *oldest_of_the_largest(void)
 {
     struct resident_set *oldest = NULL;
-    FOR_EACH_RESIDENT_SET(set)
-    {
+    LIST_FOR_EACH (set, &resident_sets, struct resident_set, link) {
         if (set->pages.size && (!oldest || set->stamp < oldest->stamp) &&
             sets_larger_than(set->pages.size) < setting_swapper_nbig)
             oldest = set;
@@ -52,8 +51,7 @@ static void swap_out(struct resident_set *set)
 void swapper_tick(bool short_of_memory)
 {
     nanos_t now = policy_now();
-    FOR_EACH_RESIDENT_SET(set)
-    {
+    LIST_FOR_EACH (set, &resident_sets, struct resident_set, link) {
         if (set->suspended && now - set->stamp >= setting_swapper_rest_ms * MILLISECOND) {
             set->suspended = false;
             set->stamp = now;
