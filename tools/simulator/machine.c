@@ -46,9 +46,10 @@ void machine_unlock(struct frame *frame, enum arrival why)
 static void detach(struct frame *frame)
 {
     if (frame->page)
-        *frame->page = (struct page){0};
+        frame->page->frame = NULL;
     frame->page = NULL;
-    frame->referenced = frame->modified = frame->hidden = false;
+    frame->referenced = frame->modified = frame->written = false;
+    frame->hidden = frame->evicting = false;
 }
 
 void machine_discard(struct page *page)
@@ -74,8 +75,9 @@ bool frame_take_referenced(struct frame *frame)
 
 bool frame_take_written(struct frame *frame)
 {
-    bool written = frame->page->written;
-    frame->page->written = false;
+    ASSERT(frame->page);
+    bool written = frame->written;
+    frame->written = false;
     return written;
 }
 
@@ -94,7 +96,7 @@ void frame_clean(struct frame *frame)
 
 void frame_evict(struct frame *frame)
 {
-    frame->page->evicting = true;
+    frame->evicting = true;
     if (frame->modified)
         frame_clean(frame);
     else
@@ -130,7 +132,7 @@ static void run_cleaner(void)
         count_frames_dirty--;
         machine_tally.writebacks++;
         frame->modified = false;
-        if (frame->page->evicting)
+        if (frame->evicting)
             detach(frame);
         machine_unlock(frame, frame->page ? ARRIVED_CLEANED : ARRIVED_UNUSED);
     }
@@ -169,7 +171,7 @@ static void touch(struct page *page, bool write)
 {
     page->frame->referenced = true;
     page->frame->modified |= write;
-    page->written |= write;
+    page->frame->written |= write;
 }
 
 static enum outcome fault(struct resident_set *set, struct page *page, bool write)

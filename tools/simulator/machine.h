@@ -6,8 +6,6 @@
 
 struct page {
     struct frame *frame; /* NULL unless the page is in memory */
-    bool written;        /* since frame_take_written */
-    bool evicting;       /* it leaves its frame once it has been cleaned */
 };
 
 enum outcome {

@@ -53,8 +53,7 @@ static void print_page(const struct page *page)
         printf(references.notation == NOTATION_ADDRESSES ? "%" PRIx64 : "%" PRIu64, name);
 }
 
-/* step OUTCOME PAGE, then each frame: its page, in brackets if it is hidden, or - if it has none.
- */
+/* step OUTCOME PAGE, then each frame: its page, in brackets if hidden, or - if it has none. */
 static void print_step(struct reference reference, enum outcome outcome)
 {
     static const char *const outcomes[] = {

@@ -23,7 +23,7 @@ static void obey(const char *command, unsigned page, unsigned first, unsigned se
         machine_wait(first * MILLISECOND);
     } else if (!strcmp(command, "bits")) {
         frame->referenced = first;
-        pages[page].written = second;
+        frame->written = second;
         frame->modified |= second;
     } else if (!strcmp(command, "lock")) {
         machine_lock(frame, FRAME_PINNED);
@@ -40,8 +40,8 @@ static void print_state(void)
     for (const struct frame *frame = core_map; frame < core_map + core_map_size; frame++) {
         fputs(frame == core_map ? "" : ",", stdout);
         if (frame->page)
-            printf("[%td, %d, %d, %d, %d]", frame->page - pages, frame->referenced,
-                   frame->page->written, frame->modified, frame->hidden);
+            printf("[%td, %d, %d, %d, %d]", frame->page - pages, frame->referenced, frame->written,
+                   frame->modified, frame->hidden);
         else
             printf("null");
     }
