@@ -4,6 +4,7 @@
 #include "sys/process/process.h"
 #include "sys/time/clock.h"
 #include "sys/user.h"
+#include "vm/linux/linux.h"
 
 enum {
     FUTEX_WAIT = 0,

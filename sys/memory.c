@@ -3,6 +3,7 @@
 #include "sys/file/files.h"
 #include "sys/process/process.h"
 #include "sys/user.h"
+#include "vm/linux/linux.h"
 
 enum {
     PROT_ALL = MMU_READ | MMU_WRITE | MMU_EXECUTE,

@@ -26,7 +26,7 @@ void swap_bequeath(struct segment *segment);
 
 /* page_in.c */
 
-extern unsigned pages_being_read;
+extern unsigned pages_being_read, reads_under_way;
 
 /* Whether the page is on the server, and in no frame. */
 bool page_is_out(struct page *page);
@@ -46,16 +46,3 @@ extern struct list dirty_list;
 struct page *cleaner_writer(struct frame *frame);
 
 void cleaner_run(void *unused);
-
-/* full_disk.c */
-
-extern void (*full_disk_kill)(struct space *space, const char *why);
-
-/* The server would not take one of this segment's pages. */
-void full_disk_note_refusal(struct segment *segment, int error);
-
-/* Whether refusals keep the machine from making progress. */
-bool full_disk_is_critical(void);
-
-/* Kills the processes that use the segment with the most refusals. Sleeps. */
-void full_disk_relieve(void);

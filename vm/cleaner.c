@@ -8,6 +8,7 @@
 #include "lib/trace.h"
 #include "vm/backing.h"
 #include "vm/extras/extras.h"
+#include "vm/shortage/shortage.h"
 
 COUNTER(frames_dirty);
 COUNTER(swap_outs);
@@ -40,7 +41,7 @@ struct page *cleaner_writer(struct frame *frame)
 static void begin_cleaning(struct frame *frame)
 {
     list_remove(&frame->link);
-    frame->locks ^= FRAME_DIRTY | FRAME_WRITING;
+    frame->locks = (frame->locks & ~FRAME_DIRTY) | FRAME_WRITING;
     frame_take_modified(frame);
     TRACE(MOVE, frame_number(frame), TRACE_TEXT("writing"));
 }
@@ -84,8 +85,10 @@ static void finish_write(struct transfer *transfer, long result)
     struct segment *segment = first->segment;
     TRACE(PAGE_OUT, segment->id, first->number, count, (int64_t)(time_now() - transfer->started),
           -error, TRACE_TEXT(segment_swaps(segment) ? "swap" : "file"));
-    if (!error)
-        *(segment_swaps(segment) ? &count_swap_outs : &count_file_page_outs) += count;
+    if (!error && segment_swaps(segment))
+        count_swap_outs += count;
+    else if (!error)
+        count_file_page_outs += count;
 
     while (count--) { /* last first, so that they are reused in order */
         struct frame *frame = frame_of_memory(transfer->pages[count]);
@@ -150,10 +153,12 @@ static void clean(struct frame *frame)
     bool swaps = segment_swaps(segment);
     struct transfer *transfer;
 
-    if (swaps ? zero_pages_spare(frame) : swap_offset(writer) >= segment->size) {
+    if (swaps && zero_pages_spare(frame)) {
         begin_cleaning(frame);
-        if (swaps)
-            writer->home = HOME_ZEROS;
+        writer->home = HOME_ZEROS;
+        end_cleaning(frame);
+    } else if (!swaps && swap_offset(writer) >= segment->size) { /* its file has been cut */
+        begin_cleaning(frame);
         end_cleaning(frame);
     } else if (swaps && !segment->has_swap_file) {
         make_swap_file(segment);

@@ -6,6 +6,7 @@
 #include "lib/counter.h"
 #include "lib/setting.h"
 #include "lib/trace.h"
+#include "vm/linux/linux.h"
 #include "vm/space.h"
 
 SETTING(code_cache, SETTING_PLAIN, 32, 0, 1000, "how many inactive code segments are kept");
@@ -139,7 +140,7 @@ static int check_layout(const struct program *program)
     return free_from ? 0 : -ENOEXEC;
 }
 
-/* A PMEG belongs to one segment, so the code's end short of the first page that is a heap's. */
+/* A PMEG belongs to one segment, so the code's own PMEGs stop short of the heap's first page. */
 static void find_own_pages(struct segment *code)
 {
     const struct program *program = code->code.program;

@@ -62,15 +62,6 @@ void frame_wake_allocators(void);
 /* Reads and clears the modified bit, just before the page is written. */
 bool frame_take_modified(struct frame *frame);
 
-/* kernel_frames.c */
-
-/* Claims all memory: `wanted` frames for the core map (0 for all it can have) and the rest for the
- * kernel heap. Returns NULL, or what is wrong. */
-const char *kernel_frames_init(unsigned wanted);
-
-/* Whether the kernel heap has taken so much that the greedy should be refused. */
-bool kernel_frames_are_short(void);
-
 /* clock.c */
 
 extern struct condition clock_ticked;

@@ -154,15 +154,24 @@ void fault_end(const struct fault *fault)
 
 static enum fault_result verdict(int error)
 {
-    static const int errors[] = {
-        [FAULT_UNMAPPED] = -EFAULT, [FAULT_FORBIDDEN] = -EACCES, [FAULT_PAST_END] = -ENXIO,
-        [FAULT_LOST] = -EIO,        [FAULT_REPLACED] = -ESTALE,  [FAULT_NO_MEMORY] = -ENOMEM,
-    };
-
-    for (enum fault_result result = FAULT_DONE; result < FAULT_INTERRUPTED; result++)
-        if (errors[result] == error && !(error && thread_is_killed()))
-            return result;
-    return FAULT_INTERRUPTED;
+    if (!error)
+        return FAULT_DONE;
+    switch (thread_is_killed() ? -EINTR : error) {
+    case -EFAULT:
+        return FAULT_UNMAPPED;
+    case -EACCES:
+        return FAULT_FORBIDDEN;
+    case -ENXIO:
+        return FAULT_PAST_END;
+    case -EIO:
+        return FAULT_LOST;
+    case -ESTALE:
+        return FAULT_REPLACED;
+    case -ENOMEM:
+        return FAULT_NO_MEMORY;
+    default:
+        return FAULT_INTERRUPTED;
+    }
 }
 
 enum fault_result vm_fault(struct space *space, vaddr_t address, unsigned access)
@@ -176,7 +185,10 @@ enum fault_result vm_fault(struct space *space, vaddr_t address, unsigned access
     RETRY(result, space->resident_set.suspended ? vm_wait(&clock_ticked) : fault_resolve(&fault));
     if (!result) {
         count_faults++;
-        ++*(fault.major ? &space->major_faults : &space->minor_faults);
+        if (fault.major)
+            space->major_faults++;
+        else
+            space->minor_faults++;
         TRACE(FAULT, space->mmu.id, fault.page->segment->id, fault.number, fault.page->frame,
               access == MMU_WRITE, TRACE_TEXT(fault.kind));
         fault_end(&fault);

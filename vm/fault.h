@@ -20,9 +20,8 @@ static inline struct resident_set *fault_resident_set(const struct fault *fault)
     return fault->space ? &fault->space->resident_set : NULL;
 }
 
-/* A step: makes `fault->page` resident and mapped, so that the access is allowed. The errors are
- * -EFAULT, -EACCES, -ENXIO, -EIO, -ESTALE, -ENOMEM and -EINTR, in the order of enum fault_result.
- */
+/* A step: makes `fault->page` resident and mapped, so that the access is allowed. `verdict` in
+ * fault.c says what each error means. */
 int fault_resolve(struct fault *fault);
 
 /* Tells the policy of a fault that is resolved. The page may lose its frame in this call. */

@@ -21,7 +21,8 @@ static int share_pages(struct segment *from, struct segment *to)
         if (!page->borrowed)
             page_join(page_table_find(to, page->number), page, false);
     mmu_write_protect(&from->mmu);
-    to->heap = from->heap;
+    if (from->kind == SEGMENT_HEAP)
+        to->heap = from->heap;
     return 0;
 }
 

@@ -8,8 +8,7 @@
 #include "lib/string.h"
 #include "lib/trace.h"
 #include "vm/backing.h"
-
-#define READS_IN_A_TURN 16
+#include "vm/shortage/shortage.h"
 
 COUNTER(code_page_ins);
 COUNTER(data_page_ins);
@@ -22,8 +21,7 @@ struct origin {
     uint64_t *counter;
 };
 
-unsigned pages_being_read;
-static unsigned reads_under_way, faulters_queued;
+unsigned pages_being_read, reads_under_way;
 
 static struct origin origin_of(const struct page *keeper)
 {
@@ -159,8 +157,7 @@ static void add_to_read(struct transfer *transfer, struct page *keeper, struct f
     pages_being_read++;
 }
 
-/* Returns a transfer for one page, not yet started; NULL, with the frame freed, if there is none.
- */
+/* Returns a one-page transfer, not yet started. If there is none, frees the frame. */
 static struct transfer *prepare_read(struct page *keeper, struct frame *frame)
 {
     struct transfer *transfer = transfer_take(false);
@@ -180,35 +177,11 @@ static struct transfer *prepare_read(struct page *keeper, struct frame *frame)
     return transfer;
 }
 
-/* Load control. An instruction may need several pages at once, and if all the processes of a
- * thrashing machine took turns by the page, each would lose one while it waited for the next. So
- * only a few read at a time, and one that has queued may then read several pages in a row. */
-static int wait_for_turn(struct space *space)
-{
-    uint64_t most = count_frames_total / 8;
-    int result;
-
-    if (space->turn) {
-        space->turn--;
-        return 0;
-    }
-    if (reads_under_way < most && !faulters_queued)
-        return 0;
-    faulters_queued++;
-    do
-        result = vm_wait(&transfer_ended);
-    while (result == AGAIN && reads_under_way >= most);
-    faulters_queued--;
-    condition_broadcast(&transfer_ended);
-    space->turn = READS_IN_A_TURN;
-    return result;
-}
-
 int page_in(struct page *page, struct fault *fault)
 {
     struct page *keeper = entry_to_read(page);
     struct frame *frame;
-    int result = fault->space ? wait_for_turn(fault->space) : 0;
+    int result = fault->space ? load_control_admit(fault->space) : 0;
 
     if (result || (result = frame_allocate(fault_resident_set(fault), &frame)))
         return result;

@@ -1,6 +1,7 @@
 /* The reaper: a kernel process that does whatever the end of a segment needs the server for. */
 #include "kernel/log.h"
 #include "vm/backing.h"
+#include "vm/linux/mapped_file.h"
 
 /* Guarded by vm_lock. */
 static struct list queue = LIST_INIT(queue);

@@ -5,6 +5,7 @@
 #include "lib/string.h"
 #include "lib/trace.h"
 #include "vm/fault.h"
+#include "vm/linux/mapped_file.h"
 
 COUNTER(segments);
 

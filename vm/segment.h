@@ -55,8 +55,7 @@ struct segment {
             bool borrows_all_code;
         } heap;
         struct {
-            struct file
-                *writer; /* the same file, open for writing; NULL until somebody has it so */
+            struct file *writer; /* the same file, once somebody has it open for writing */
             bool resizing;
             unsigned write_errors;
             int write_error; /* the latest */
@@ -124,13 +123,3 @@ void code_invalidate(uint64_t inode);
 
 /* Destroys the oldest inactive segments, until `keep` are left. */
 void code_trim(unsigned keep);
-
-/* mapped_file.c */
-
-/* Finds or makes the segment of a file, held, and learns the file's size. Sleeps. */
-int mapped_file_get(struct file *file, bool writable, const char *name, struct segment **result);
-
-bool mapped_file_is_modified(struct segment *segment);
-
-/* Writes the modified pages in [start, end) and waits for that. The caller holds the segment. */
-int mapped_file_flush(struct segment *segment, vpn_t start, vpn_t end);

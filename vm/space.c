@@ -11,7 +11,7 @@
 struct list spaces = LIST_INIT(spaces);
 struct list resident_sets = LIST_INIT(resident_sets);
 vpn_t stack_start, heap_end;
-static unsigned space_count;
+static unsigned space_count; /* guarded by vm_lock */
 
 void space_init(void)
 {
@@ -173,7 +173,10 @@ void vm_space_put(struct space *space)
 
 unsigned vm_space_count(void)
 {
-    return space_count;
+    lock_acquire(&vm_lock);
+    unsigned count = space_count;
+    lock_release(&vm_lock);
+    return count;
 }
 
 void vm_space_label(struct space *space, int pid, const char *name)

@@ -17,7 +17,7 @@ struct space {
     struct resident_set resident_set;
     uint64_t minor_faults, major_faults;
     unsigned peak_resident;
-    unsigned turn; /* reads that it may yet start without queueing: see page_in.c */
+    unsigned turn; /* reads that it may yet start without queueing: see load_control.c */
     bool condemned;
 };
 
@@ -58,19 +58,3 @@ static inline unsigned space_resident(const struct space *space)
 /* Comes before any change to [start, end). Other processes use the code's PMEGs, so if the change
  * touches what they map, this heap gives them up and borrows every page of code from now on. */
 void space_prepare_change(struct space *space, vpn_t start, vpn_t end);
-
-/* map.c */
-
-struct extent {
-    struct segment *segment; /* whose ranges describe it */
-    vpn_t start, end;
-};
-
-/* Rounds a program's address and size up to pages. False unless one segment could hold them all. */
-bool extent_of(struct space *space, vaddr_t address, size_t size, struct extent *extent);
-
-/* Finds `count` free pages in the heap, at `hint` if they are free there. 0 if there is no room. */
-vpn_t map_find_room(struct segment *heap, vpn_t hint, vpn_t count);
-
-/* A step: removes whatever is mapped in an extent, and leaves room to add a range. */
-int map_clear(struct space *space, struct extent extent);

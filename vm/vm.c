@@ -4,6 +4,7 @@
 #include "lib/format.h"
 #include "lib/string.h"
 #include "vm/backing.h"
+#include "vm/shortage/shortage.h"
 
 struct lock vm_lock = LOCK_INIT(vm_lock);
 const struct policy *policy;

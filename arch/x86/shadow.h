@@ -14,8 +14,8 @@ struct shadow {
 
 void shadow_init(unsigned tables);
 
-/* The entry for `page`, which those up to the next multiple of 16 follow. NULL if that needs a
- * table and the pool is empty. */
+/* The entry for `page`; those of the rest of its PMEG follow it. NULL if that needs a table and the
+ * pool is empty. */
 shadow_entry *shadow_find(struct shadow *shadow, vpn_t page);
 
 /* Returns all tables to the pool. Every entry must be 0 by now. */

@@ -14,8 +14,7 @@ nanos_t stopwatch_read(void);
 
 void countdown_init(void (*handler)(void *argument));
 
-/* Asks for one interrupt after `delay`, at most COUNTDOWN_LONGEST, in place of any earlier request.
- */
+/* Asks for one interrupt after `delay`, at most COUNTDOWN_LONGEST. Any earlier request lapses. */
 void countdown_set(nanos_t delay);
 
 /* The seconds since 1970 began, by the battery clock, which keeps UTC. */

@@ -12,6 +12,7 @@
 #include "sys/exec/elf.h"
 #include "sys/time/clock.h"
 #include "sys/user.h"
+#include "vm/linux/linux.h"
 
 enum auxiliary_type {
     AT_NULL = 0,

@@ -16,6 +16,7 @@
 #include "sys/signal/internal.h"
 #include "sys/time/interval.h"
 #include "sys/user.h"
+#include "vm/linux/linux.h"
 
 #define SCRIPT_DEPTH 5 /* how many #! lines one exec follows */
 #define HEAD_SIZE 256  /* what is read of a file at first, and so the longest #! line */

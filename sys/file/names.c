@@ -5,6 +5,7 @@
 #include "sys/file/path.h"
 #include "sys/file/turn.h"
 #include "sys/user.h"
+#include "vm/linux/linux.h"
 
 #define AT_REMOVEDIR 0x200
 #define AT_SYMLINK_FOLLOW 0x400

@@ -3,6 +3,7 @@
 #include "sys/file/descriptor.h"
 #include "sys/file/path.h"
 #include "sys/local/local.h"
+#include "vm/linux/linux.h"
 
 #define KNOWN_FLAGS                                                                                \
     (O_ACCMODE | O_CREAT | O_EXCL | O_NOCTTY | O_TRUNC | O_APPEND | O_NONBLOCK | O_DSYNC |         \

@@ -5,6 +5,7 @@
 #include "sys/file/path.h"
 #include "sys/file/turn.h"
 #include "sys/user.h"
+#include "vm/linux/linux.h"
 
 #define LAST_ADVICE 5 /* POSIX_FADV_NOREUSE */
 

@@ -6,6 +6,7 @@
 #include "sys/process/process.h"
 #include "sys/time/clock.h"
 #include "vm/frame.h"
+#include "vm/linux/linux.h"
 
 static int print_vmstat(struct subject subject, struct text *text)
 {

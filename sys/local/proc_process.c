@@ -6,6 +6,7 @@
 #include "sys/local/entry.h"
 #include "sys/terminal/terminal.h"
 #include "sys/time/clock.h"
+#include "vm/linux/linux.h"
 
 #define BASE_PRIORITY 20
 #define NAME_COLUMN 73 /* in maps */

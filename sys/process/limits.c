@@ -6,6 +6,7 @@
 #include "sys/signal/internal.h"
 #include "sys/time/interval.h"
 #include "sys/user.h"
+#include "vm/linux/linux.h"
 
 #define NICEST 19
 #define LEAST_NICE (-20)

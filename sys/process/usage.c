@@ -3,6 +3,7 @@
 #include "sys/process/family.h"
 #include "sys/time/clock.h"
 #include "sys/user.h"
+#include "vm/linux/linux.h"
 
 enum {
     RUSAGE_CHILDREN = -1,

@@ -4,6 +4,7 @@
 #include "arch/x86/user.h"
 #include "lib/format.h"
 #include "sys/signal/internal.h"
+#include "vm/linux/linux.h"
 
 #define NULL_REACH (64 * KIB)  /* an address below this is taken for a null pointer's */
 #define STACK_REACH (64 * KIB) /* one this near the stack pointer, for the stack's */

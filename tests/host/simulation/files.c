@@ -4,6 +4,7 @@
 #include "lib/errno.h"
 #include "lib/string.h"
 #include "tests/host/simulation/model.h"
+#include "vm/linux/linux.h"
 
 #define PAGES_AT_ONCE 3
 

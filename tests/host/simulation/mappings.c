@@ -4,6 +4,7 @@
 #include "lib/errno.h"
 #include "lib/string.h"
 #include "tests/host/simulation/model.h"
+#include "vm/linux/linux.h"
 
 #define READ_WRITE (MMU_READ | MMU_WRITE)
 
@@ -16,7 +17,7 @@ struct range {
     unsigned pages;
 };
 
-/* A range as the address and size that vm/vm.h takes. */
+/* A range as the address and size that vm/linux/linux.h takes. */
 #define BYTES_OF(range) address_of((range).first), address_of((range).pages)
 
 static void begin_change(struct layout *heap, const char *call, struct range range)

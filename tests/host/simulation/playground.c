@@ -2,6 +2,7 @@
  * turns: they map, move, cut and fork under each other's feet, and any answer will do. What is
  * tested is that the VM keeps its own invariants, and that nothing else comes to harm. */
 #include "tests/host/simulation/model.h"
+#include "vm/linux/linux.h"
 
 static struct stored_file *scratch;
 

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "tests/host/simulation/model.h"
+#include "vm/linux/linux.h"
 
 struct process *processes[PROCESSES_MAX];
 

@@ -1,5 +1,6 @@
 /* A few programs, which are now and then rebuilt, and the part of exec that loads one. */
 #include "tests/host/simulation/model.h"
+#include "vm/linux/linux.h"
 
 #define FIRST_PAGE 0x400U
 #define DATA_TAIL (PAGE_SIZE / 2) /* of the last page of data; bss follows within that page */

@@ -1,13 +1,13 @@
 /* Mapped files. A file has one segment however often it is mapped, and is that segment's backing
- * store. While it is mapped its pages are the truth: `write` goes through them, and `read` has them
- * written first. A file that is not mapped is not cached at all. */
+ * store. A file that is not mapped is not cached at all. */
+#include "vm/linux/mapped_file.h"
+
 #include "lib/string.h"
 #include "vm/backing.h"
 
 static struct list mapped_files = LIST_INIT(mapped_files); /* guarded by vm_lock */
 
-/* Returns the file's segment, held, or NULL. */
-static struct segment *find(const struct file *file)
+struct segment *mapped_file_find(const struct file *file)
 {
     LIST_FOR_EACH (segment, &mapped_files, struct segment, kind_link)
         if (file_inode(segment->file) == file_inode(file))
@@ -15,7 +15,7 @@ static struct segment *find(const struct file *file)
     return NULL;
 }
 
-static void make_writable(struct segment *segment, struct file *file)
+void mapped_file_make_writable(struct segment *segment, struct file *file)
 {
     if (!segment->mapped.writer)
         segment->mapped.writer = file_get(file);
@@ -75,7 +75,7 @@ static int learn_size(struct segment *segment, struct file *file)
     return error;
 }
 
-static int resize(struct segment *segment, struct file *file, uint64_t size, bool may_shrink)
+int mapped_file_resize(struct segment *segment, struct file *file, uint64_t size, bool may_shrink)
 {
     int error = begin_resize(segment);
     uint64_t old_size = segment->size;
@@ -95,14 +95,14 @@ static int resize(struct segment *segment, struct file *file, uint64_t size, boo
 
 int mapped_file_get(struct file *file, bool writable, const char *name, struct segment **result)
 {
-    struct segment *segment = find(file);
+    struct segment *segment = mapped_file_find(file);
 
     if (!segment) {
         struct segment *fresh = segment_create(SEGMENT_FILE, name);
 
         if (!fresh)
             return -ENOMEM;
-        if ((segment = find(file))) { /* another process was quicker */
+        if ((segment = mapped_file_find(file))) { /* another process was quicker */
             segment_put(fresh);
         } else {
             segment = fresh;
@@ -111,7 +111,7 @@ int mapped_file_get(struct file *file, bool writable, const char *name, struct s
         }
     }
     if (writable) {
-        make_writable(segment, file);
+        mapped_file_make_writable(segment, file);
         code_invalidate(file_inode(file));
     }
 
@@ -158,123 +158,4 @@ int mapped_file_flush(struct segment *segment, vpn_t start, vpn_t end)
     if (!error && errors == segment->mapped.write_errors)
         error = flush_once(segment, start, end);
     return error || errors == segment->mapped.write_errors ? error : segment->mapped.write_error;
-}
-
-static int flush_bytes(struct segment *segment, uint64_t offset, uint64_t size)
-{
-    const uint64_t limit = address_of(PAGE_TABLE_LIMIT);
-
-    if (offset >= limit)
-        return 0;
-    return mapped_file_flush(segment, page_of(offset),
-                             page_above(offset + MIN(size, limit - offset)));
-}
-
-static int flush_if_mapped(struct file *file, uint64_t offset, uint64_t size)
-{
-    int error = 0;
-
-    lock_acquire(&vm_lock);
-    struct segment *segment = find(file);
-    if (segment) {
-        error = flush_bytes(segment, offset, size);
-        segment_put(segment);
-    }
-    lock_release(&vm_lock);
-    return error;
-}
-
-long vm_file_read(struct file *file, void *buffer, size_t size, uint64_t offset)
-{
-    int error = flush_if_mapped(file, offset, size);
-
-    return error ? error : file_read(file, buffer, size, offset);
-}
-
-int vm_file_sync(struct file *file)
-{
-    return flush_if_mapped(file, 0, UINT64_MAX);
-}
-
-/* A step: stores within one page. */
-static int store(struct segment *segment, const char *bytes, size_t size, uint64_t offset)
-{
-    struct fault fault = {0};
-    struct page *page;
-
-    if (offset >= segment->size)
-        return 0; /* it was cut meanwhile, which may as well have come after this write */
-
-    int result = page_table_reach(segment, page_of(offset), &page);
-    if (result || (result = fault_load(page, &fault)))
-        return result;
-    memcpy((char *)frame_memory(page_frame(page)) + offset % PAGE_SIZE, bytes, size);
-    page_frame(page)->modified = page_frame(page)->written = true;
-    return 0;
-}
-
-static int write_through(struct segment *segment, struct file *file, const char *bytes, size_t size,
-                         uint64_t offset)
-{
-    if (offset + size > address_of(PAGE_TABLE_LIMIT))
-        return -EFBIG;
-    make_writable(segment, file);
-
-    int result = resize(segment, file, offset + size, false);
-    for (size_t done = 0, piece; !result && done < size; done += piece) {
-        piece = MIN(size - done, PAGE_SIZE - (offset + done) % PAGE_SIZE);
-        RETRY(result, store(segment, bytes + done, piece, offset + done));
-    }
-    return result ? result : flush_bytes(segment, offset, size);
-}
-
-/* Takes vm_lock for a change to a file, and returns its segment, held, or NULL. */
-static struct segment *begin_change(struct file *file)
-{
-    lock_acquire(&vm_lock);
-    code_invalidate(file_inode(file));
-    return find(file);
-}
-
-static void end_change(struct segment *segment)
-{
-    if (segment)
-        segment_put(segment);
-    lock_release(&vm_lock);
-}
-
-/* In both of these, a file that gets mapped during the change has the change made once more. */
-
-long vm_file_write(struct file *file, const void *buffer, size_t size, uint64_t offset)
-{
-    struct segment *segment = begin_change(file);
-    long result = (long)size;
-
-    if (!segment) {
-        end_change(NULL);
-        result = file_write(file, buffer, size, offset);
-        segment = begin_change(file);
-    }
-    if (segment && result > 0) {
-        int error = write_through(segment, file, buffer, (size_t)result, offset);
-        result = error ? error : result;
-    }
-    end_change(segment);
-    return result;
-}
-
-int vm_file_truncate(struct file *file, uint64_t size)
-{
-    struct segment *segment = begin_change(file);
-    int error = 0;
-
-    if (!segment) {
-        end_change(NULL);
-        error = file_truncate(file, size);
-        segment = begin_change(file);
-    }
-    if (segment && !error)
-        error = resize(segment, file, size, true);
-    end_change(segment);
-    return error;
 }

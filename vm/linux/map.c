@@ -1,10 +1,10 @@
-/* mmap, munmap, mprotect and brk: changes to a segment's ranges. No page is touched until a fault.
- */
-#include "vm/space.h"
+/* mmap, munmap, mprotect and brk. They change a segment's ranges, and leave the pages to faults. */
+#include "vm/linux/map.h"
 
-#define FIRST_MAPPING                                                                              \
-    (1 * GIB) /* leaves the break room to grow, where the address space has it                     \
-               */
+#include "vm/linux/mapped_file.h"
+#include "vm/shortage/shortage.h"
+
+#define FIRST_MAPPING GIB /* leaves the break room to grow, if the address space has it */
 #define MODEST_MAPPINGS 256
 
 bool extent_of(struct space *space, vaddr_t address, size_t size, struct extent *extent)

@@ -5,8 +5,7 @@
 #include "lib/counter.h"
 #include "lib/format.h"
 #include "lib/trace.h"
-#include "vm/page.h"
-#include "vm/vm.h"
+#include "vm/shortage/shortage.h"
 
 #define FEWEST_PAGEABLE 48
 
@@ -112,6 +111,7 @@ const char *kernel_frames_init(unsigned wanted)
     if (least > memory_longest_run())
         return too_few(least);
     core_map_init(wanted ? wanted : memory_longest_run());
+    /* The core map and the policy's tables each take some of the memory that they describe. */
     core_map_size = MIN(core_map_size, memory_longest_run());
     if (policy->start)
         policy->start(core_map_size);

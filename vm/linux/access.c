@@ -1,6 +1,7 @@
 /* The kernel's access to an address space that need not be the active one: by way of the frames. */
 #include "lib/string.h"
 #include "vm/fault.h"
+#include "vm/linux/linux.h"
 
 static int copy(struct space *space, vaddr_t address, char *buffer, size_t size, unsigned access)
 {

@@ -1,5 +1,6 @@
 /* What /proc and getrusage show of the VM. */
 #include "lib/string.h"
+#include "vm/linux/linux.h"
 #include "vm/space.h"
 
 void vm_space_usage(struct space *space, struct vm_usage *usage)

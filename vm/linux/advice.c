@@ -1,5 +1,7 @@
 /* What a program may say and ask about where its pages are: msync, madvise, mlock and mincore. */
 #include "vm/fault.h"
+#include "vm/linux/map.h"
+#include "vm/linux/mapped_file.h"
 
 /* Takes vm_lock, and returns whether every page is mapped. */
 static bool enter(struct space *space, vaddr_t address, size_t size, struct extent *extent)

@@ -1,6 +1,6 @@
 /* mremap. A page's place in the swap file follows from its address, so a mapping is moved the way
  * a fork and an exit would: the new entries join the old ones' rings, and the old ones leave. */
-#include "vm/space.h"
+#include "vm/linux/map.h"
 
 struct remap {
     struct space *space;

@@ -5,7 +5,7 @@
  * somebody killed: whoever uses the segment that was refused most, but never process 1. */
 #include "lib/counter.h"
 #include "lib/format.h"
-#include "vm/backing.h"
+#include "vm/shortage/shortage.h"
 
 COUNTER(writes_refused);
 COUNTER(full_disk_kills);

@@ -1,0 +1,31 @@
+/* Load control. An instruction may need several pages at once, and if all the processes of a
+ * thrashing machine took turns by the page, each would lose one while it waited for the next. So
+ * only a few read at a time, and one that has queued may then read several pages in a row. */
+#include "vm/backing.h"
+#include "vm/shortage/shortage.h"
+
+#define FRAMES_FOR_EACH_READ 8
+#define READS_IN_A_TURN 16
+
+static unsigned faulters_queued; /* guarded by vm_lock */
+
+int load_control_admit(struct space *space)
+{
+    uint64_t most = count_frames_total / FRAMES_FOR_EACH_READ;
+    int result;
+
+    if (space->turn) {
+        space->turn--;
+        return 0;
+    }
+    if (reads_under_way < most && !faulters_queued)
+        return 0;
+    faulters_queued++;
+    do
+        result = vm_wait(&transfer_ended);
+    while (result == AGAIN && reads_under_way >= most);
+    faulters_queued--;
+    condition_broadcast(&transfer_ended);
+    space->turn = READS_IN_A_TURN;
+    return result;
+}
