@@ -53,7 +53,6 @@ def test_a_private_server_that_dies_is_replaced(boot):
                          frames=256)
     machine.wait_for_output("ready")
     (diod,) = machine.processes("diod")
-    assert os.readlink(f"/proc/{diod}/cwd").startswith(str(machine.temporary))  # for a core file
     os.kill(diod, signal.SIGKILL)
     result = machine.finish()
     assert result.stdout.startswith("ready\nkept\n") and result.stats["reconnects"] == 1

@@ -1,7 +1,9 @@
 """The launcher's own file server answers its own user and nobody else."""
 
 import os
+import resource
 import select
+import signal
 import socket
 import struct
 
@@ -39,6 +41,19 @@ def test_its_own_user_is_served_again_and_again(server):
     assert server.listener.getsockname()[0] == "127.0.0.1"
     assert is_answered(server, socket.socket())
     assert is_answered(server, socket.socket())
+
+
+def test_a_diod_that_crashes_dumps_no_core(server):
+    limits = resource.getrlimit(resource.RLIMIT_CORE)
+    resource.setrlimit(resource.RLIMIT_CORE, (limits[1], limits[1]))
+    with socket.socket() as client:
+        try:
+            assert is_answered(server, client.dup())
+        finally:
+            resource.setrlimit(resource.RLIMIT_CORE, limits)
+        server._diod.send_signal(signal.SIGABRT)
+        end = os.waitid(os.P_PID, server._diod.pid, os.WEXITED | os.WNOWAIT)
+    assert (end.si_code, end.si_status) == (os.CLD_KILLED, signal.SIGABRT)  # not CLD_DUMPED
 
 
 def test_another_user_is_not(server, monkeypatch):

@@ -18,6 +18,9 @@ from .workspace import Workspace
 LOOPBACK = "127.0.0.1"
 ESTABLISHED = "01"
 
+# Under root, diod lifts its own limit on core files. So it runs where not even root can make one.
+NO_FILES_HERE = "/proc"
+
 
 def owner_of_peer(connection: socket.socket) -> int | None:
     """The user who holds the other end of a connection on this host, if it is still open."""
@@ -57,6 +60,7 @@ class PrivateServer:
             if self._diod:
                 self._workspace.stop(self._diod)  # lest an old write land after its repetition
             connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, True)
-            # diod lifts its own limit on core files, so it must not crash in the user's folder.
             self._diod = self._workspace.start(self._command, stdin=connection, stdout=connection,
-                                               cwd=self._workspace.folder)
+                                               cwd=NO_FILES_HERE)
+            _, largest_core = resource.getrlimit(resource.RLIMIT_CORE)
+            resource.prlimit(self._diod.pid, resource.RLIMIT_CORE, (0, largest_core))
