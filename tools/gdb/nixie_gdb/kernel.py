@@ -8,43 +8,29 @@ PAGE_SHIFT = 12
 PAGE_SIZE = 1 << PAGE_SHIFT
 USER_ADDRESS_LIMIT = 1 << 47
 
-# Two files may each have a struct of one name. So a tag is looked up in a certain variable's file.
-TAGS_NEAR = {
-    "all_threads": "thread stack_top",
-    "all_processes": "process",
-    "current_context": "context slot pmeg",
-    "dirty_list": "space segment page home frame frame_lock frame_queue",
-}
 
-
-def in_kernel(symbols: list[gdb.Symbol]) -> gdb.Symbol | None:
-    """A program's names must not hide the kernel's."""
-    return next((symbol for symbol in symbols
-                 if symbol and symbol.symtab.objfile.filename == gdb.current_progspace().filename),
-                None)
-
-
-def find_symbol(name: str, file: str = "") -> gdb.Symbol:
-    if file:
-        symbol = in_kernel([each for each in gdb.lookup_static_symbols(name)
-                            if each.symtab.filename.endswith(file)])
-    else:
-        symbol = in_kernel([each.lookup_global_symbol(name) for each in gdb.objfiles()])
-    if not symbol:
-        raise gdb.GdbError(f"This kernel has no variable {name}.")
-    return symbol
+def image() -> gdb.Objfile:
+    """Names are looked up here alone, since a program's must not hide the kernel's."""
+    return next(each for each in gdb.objfiles()
+                if each.filename == gdb.current_progspace().filename)
 
 
 def variable(name: str, file: str = "") -> gdb.Value:
     """A global variable, or a static one of `file`."""
-    return find_symbol(name, file).value()
+    if file:
+        symbol = next((each for each in gdb.lookup_static_symbols(name)
+                       if each.symtab.objfile == image() and each.symtab.filename.endswith(file)),
+                      None)
+    else:
+        symbol = image().lookup_global_symbol(name)
+    if not symbol:
+        raise gdb.GdbError(f"This kernel has no variable {name}.")
+    return symbol.value()
 
 
 def tagged_type(tag: str) -> gdb.Type:
-    """A struct or an enum."""
-    neighbour = next(name for name, tags in TAGS_NEAR.items() if tag in tags.split())
-    scope = find_symbol(neighbour).symtab.static_block()
-    return gdb.lookup_symbol(tag, scope, gdb.SYMBOL_STRUCT_DOMAIN)[0].type
+    """A struct or an enum. No two in the kernel may have one tag."""
+    return image().lookup_static_symbol(tag, gdb.SYMBOL_STRUCT_DOMAIN).type
 
 
 def pointer_to(struct: str) -> gdb.Type:

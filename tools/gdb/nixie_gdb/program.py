@@ -36,7 +36,7 @@ class Hit(gdb.Function):
         process, address = kernel.current_process(), kernel.register("rip")
         if address >= kernel.USER_ADDRESS_LIMIT:
             return True
-        if not process or not x86.entry_for(address) & x86.PRESENT:
+        if not process or not x86.is_mapped(address):
             return False  # it will be back once the page is loaded
         if loaded and os.path.basename(process["program_path"].string()) != loaded.name:
             return False

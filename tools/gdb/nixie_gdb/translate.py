@@ -116,7 +116,7 @@ def user_lines(process: gdb.Value, address: int) -> Lines:
 
 
 def kernel_lines(address: int) -> Lines:
-    entry, shift = x86.walk_loaded(address)
+    entry, shift = x86.walk(address)
     yield "address", f"{address:#x} of the kernel, which is not paged"
     yield "x86 entry", x86.describe(entry)
     if entry & x86.PRESENT:

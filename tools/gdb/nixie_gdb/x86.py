@@ -12,10 +12,10 @@ INDEX_BITS = 9
 TOP_SHIFT = kernel.PAGE_SHIFT + 3 * INDEX_BITS
 
 
-def walk(table: int, address: int, top_shift: int) -> tuple[int, int]:
-    """The last entry on the way down from a table, and the bits of address that it spans."""
-    memory = int(kernel.variable("physical_memory"))
-    for shift in range(top_shift, kernel.PAGE_SHIFT - 1, -INDEX_BITS):
+def walk(address: int) -> tuple[int, int]:
+    """The last entry on the way down from CR3, and the bits of address that it spans."""
+    memory, table = int(kernel.variable("physical_memory")), kernel.register("cr3") & ADDRESS
+    for shift in range(TOP_SHIFT, kernel.PAGE_SHIFT - 1, -INDEX_BITS):
         place = memory + table + 8 * ((address >> shift) % (1 << INDEX_BITS))
         entry = int.from_bytes(gdb.selected_inferior().read_memory(place, 8).tobytes(), "little")
         if not entry & PRESENT or entry & FLAGS["large"]:
@@ -24,12 +24,8 @@ def walk(table: int, address: int, top_shift: int) -> tuple[int, int]:
     return entry, shift
 
 
-def walk_loaded(address: int) -> tuple[int, int]:
-    return walk(kernel.register("cr3") & ADDRESS, address, TOP_SHIFT)
-
-
-def entry_for(address: int) -> int:
-    return walk_loaded(address)[0]
+def is_mapped(address: int) -> bool:
+    return bool(walk(address)[0] & PRESENT)
 
 
 def describe(entry: int) -> str:
