@@ -32,15 +32,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.epilog = EPILOG
     results.add_arguments(parser, options.LEAST_FRAMES, options.MOST_FRAMES)
     add = parser.add_argument
-    add("--share", type=options.parse_folder, metavar="DIR",
-        help="a host folder, seen as /work, which is the working directory")
+    options.add_share_argument(parser)
     add("--input", default=os.devnull, metavar="FILE",
         help="the standard input of every run; - for this command's own (default none)")
     add("--opt", metavar="TRACE",
         help="the program's references, as `nixie sim` reads them: adds the optimum")
-    add("--mmu", choices=["wide", "sun2", "sun3"], help="the MMU's geometry (default wide)")
+    options.add_mmu_argument(parser)
     add("--timeout", type=options.parse_timeout, metavar="SECONDS", help="for each run")
-    add("command", nargs=argparse.REMAINDER, help=argparse.SUPPRESS)
+    options.add_trailing_words(parser, "command")
 
 
 def plan(args: argparse.Namespace) -> list[Run]:
@@ -51,15 +50,15 @@ def plan(args: argparse.Namespace) -> list[Run]:
     return results.plan(args.policy, live, args.frames)
 
 
-def measure(run: Run, args: argparse.Namespace, command: list[str], input_file: Path) -> Result:
+def measure(run: Run, args: argparse.Namespace, input_file: Path) -> Result:
     machine = options.Options(policy=run.policy, frames=run.frames, paper=True, set=args.set,
                               share=args.share, mmu=args.mmu, timeout=args.timeout)
-    counters = counted_run.run(machine, command, input_file).counters
+    counters = counted_run.run(machine, args.command, input_file).counters
     return Result(*run, None, sum(counters[name] for name in counted_run.FILLS),
                   counters["swap_outs"], counters["reclaim_faults"])
 
 
-def measure_all(runs: list[Run], args: argparse.Namespace, command: list[str]) -> Iterator[Result]:
+def measure_all(runs: list[Run], args: argparse.Namespace) -> Iterator[Result]:
     with tempfile.NamedTemporaryFile(prefix="nixie-input-") as copy, Progress() as progress:
         with open(0 if args.input == "-" else args.input, "rb", closefd=args.input != "-") as file:
             shutil.copyfileobj(file, copy)  # a pipe can be read only once
@@ -67,7 +66,7 @@ def measure_all(runs: list[Run], args: argparse.Namespace, command: list[str]) -
         for finished, run in enumerate(runs):
             progress.show(str(run), finished / len(runs))
             try:
-                yield measure(run, args, command, Path(copy.name))
+                yield measure(run, args, Path(copy.name))
             except counted_run.CommandFailed as failure:
                 if failure.status in CANNOT_RUN:
                     raise
@@ -76,8 +75,7 @@ def measure_all(runs: list[Run], args: argparse.Namespace, command: list[str]) -
 
 
 def main(args: argparse.Namespace) -> int:
-    command = args.command[1:] if args.command[:1] == ["--"] else args.command
-    if not command:
+    if not args.command:
         raise Failure("a command is needed, after --")
     if args.input == args.opt == "-":
         raise Failure("--input and --opt cannot both be standard input")
@@ -89,9 +87,9 @@ def main(args: argparse.Namespace) -> int:
         events = simulator.simulate(args.opt, results.plan([FLOOR], [FLOOR], args.frames))
         floor = [event for event in events if isinstance(event, Result)]
 
-    found = list(measure_all(runs, args, command))
+    found = list(measure_all(runs, args))
     if found:
         (results.print_csv if args.csv else results.print_table)(found + floor)
     if found and args.plot:
-        plot.draw(found + floor, shlex.join(command)[:LONGEST_TITLE], args.plot)
+        plot.draw(found + floor, shlex.join(args.command)[:LONGEST_TITLE], args.plot)
     return 0 if len(found) == len(runs) else 1

@@ -15,9 +15,8 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from . import options, paths
-from .errors import FAULT_STATUS, Failure
+from .errors import FAULT_STATUS, TIMED_OUT_STATUS, Failure
 from .machine import Machine, TimedOut
-from .run import TIMED_OUT_STATUS
 from .streams import Descriptors, start_thread
 from .workspace import Workspace
 
@@ -72,7 +71,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--program", metavar="NAME",
                         help="load the symbols of a program in /bin or the share, or of any file")
     options.add_machine_arguments(parser)
-    parser.add_argument("gdb_arguments", nargs=argparse.REMAINDER, help=argparse.SUPPRESS)
+    options.add_trailing_words(parser, "gdb_arguments")
 
 
 @contextlib.contextmanager
@@ -108,9 +107,8 @@ def serve(machine: DebuggedMachine) -> int:
 
 def main(args: argparse.Namespace) -> int:
     chosen = options.from_arguments(args)
-    arguments = args.gdb_arguments[1:] if args.gdb_arguments[:1] == ["--"] else args.gdb_arguments
     gdb = [paths.find_tool("gdb", "gdb"), "-quiet", str(chosen.kernel_file()),
-           "-directory", str(paths.TOP), "-x", str(HELPERS), *arguments]
+           "-directory", str(paths.TOP), "-x", str(HELPERS), *args.gdb_arguments]
     folders = [*filter(None, [chosen.share]), paths.ROOT / "bin"]
     environment = os.environ | {"NIXIE_FOLDERS": "\n".join(map(str, folders))}
     if args.program:
@@ -121,7 +119,7 @@ def main(args: argparse.Namespace) -> int:
     descriptors = Descriptors(stdin=keys_out)
     if os.isatty(0):
         environment["NIXIE_LINES" if args.command else "NIXIE_KEYS"] = str(keys_in)
-    elif BATCH_FLAGS.intersection(arguments):
+    elif BATCH_FLAGS.intersection(args.gdb_arguments):
         descriptors = Descriptors()
 
     with private_socket() as socket:

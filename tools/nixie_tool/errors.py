@@ -1,5 +1,6 @@
 """How a subcommand fails: with one message and no traceback."""
 
+TIMED_OUT_STATUS = 124
 FAULT_STATUS = 125
 
 

@@ -28,6 +28,8 @@ SUBCOMMANDS = {
 # These pass on another program's status, so their own failures need one that stands apart.
 PASS_STATUS_ON = {"run", "debug"}
 
+ENDING_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP, signal.SIGQUIT)
+
 EXAMPLES = """\
 examples:
   nixie run                                   a shell
@@ -68,7 +70,7 @@ def choose_subcommand(argv: list[str]) -> str:
 
 def unwind(number: int, _frame: object) -> None:
     """Leaves by way of every `finally`, which a second signal must not cut short."""
-    for each in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP, signal.SIGQUIT):
+    for each in ENDING_SIGNALS:
         signal.signal(each, signal.SIG_IGN)
     raise SystemExit(128 + number)
 
@@ -91,7 +93,7 @@ def describe(error: Exception) -> str:
 def main(argv: list[str]) -> int:
     fill_closed_streams()
     name = choose_subcommand(argv)
-    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP, signal.SIGQUIT):
+    for number in ENDING_SIGNALS:
         if signal.getsignal(number) != signal.SIG_IGN:
             signal.signal(number, unwind)
     parser = make_parser(f"nixie {name}", SUBCOMMANDS[name])

@@ -4,7 +4,7 @@ import argparse
 import os
 import re
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from . import paths
 from .errors import Failure
@@ -138,12 +138,35 @@ def parse_kernel(text: str) -> Path:
     return path.resolve()
 
 
+class TrailingWords(argparse.Action):
+    """Stores the words that follow the options, less the `--` that argparse leaves before them."""
+
+    def __call__(self, parser: argparse.ArgumentParser, namespace: argparse.Namespace,
+                 words: Any, option_string: str | None = None) -> None:
+        setattr(namespace, self.dest, words[1:] if words[:1] == ["--"] else words)
+
+
+def add_trailing_words(parser: argparse.ArgumentParser, name: str) -> None:
+    parser.add_argument(name, nargs=argparse.REMAINDER, action=TrailingWords,
+                        help=argparse.SUPPRESS)
+
+
+def add_mmu_argument(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--mmu", choices=["wide", "sun2", "sun3"],
+                        help="the MMU's geometry (default wide)")
+
+
+def add_share_argument(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--share", type=parse_folder, metavar="DIR",
+                        help="a host folder, seen as /work, which is the working directory")
+
+
 def add_kernel_arguments(parser: argparse.ArgumentParser) -> None:
     """The options that become the kernel's command line."""
     add = parser.add_argument
     add("--frames", type=parse_frames, metavar="N",
         help="pageable frames, whatever the RAM: makes experiments exact")
-    add("--mmu", choices=["wide", "sun2", "sun3"], help="the MMU's geometry (default wide)")
+    add_mmu_argument(parser)
     add("--policy", type=parse_name, metavar="NAME", help="the replacement policy (default sprite)")
     add("--paper", action="store_true", help="run the paper's algorithms and nothing else")
     add("--set", type=parse_setting, action="append", metavar="NAME=VALUE",
@@ -159,8 +182,7 @@ def add_machine_arguments(parser: argparse.ArgumentParser) -> None:
     add("--memory", type=parse_memory, metavar="SIZE",
         help="the machine's RAM, 8M to 2G (default 64M, or enough for --frames)")
     add_kernel_arguments(parser)
-    add("--share", type=parse_folder, metavar="DIR",
-        help="a host folder, seen as /work, which is the working directory")
+    add_share_argument(parser)
     add("--boot", choices=["direct", "grub"], default=Options.boot,
         help="load the kernel by QEMU itself (default), or from a GRUB image")
     add("--accel", choices=["tcg", "kvm"], default=Options.accel,

@@ -5,9 +5,8 @@ import signal
 import sys
 
 from . import options
+from .errors import TIMED_OUT_STATUS
 from .machine import Machine, TimedOut
-
-TIMED_OUT_STATUS = 124
 
 EPILOG = """\
 With a command, the standard streams are the command's own, and so is the exit status:
@@ -25,13 +24,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.usage = "%(prog)s [OPTIONS] [-- COMMAND [ARG...]]"
     parser.epilog = EPILOG
     options.add_machine_arguments(parser)
-    parser.add_argument("command", nargs=argparse.REMAINDER, help=argparse.SUPPRESS)
+    options.add_trailing_words(parser, "command")
 
 
 def main(args: argparse.Namespace) -> int:
-    command = args.command[1:] if args.command[:1] == ["--"] else args.command
     try:
-        with Machine(options.from_arguments(args), command) as machine:
+        with Machine(options.from_arguments(args), args.command) as machine:
             signal.signal(signal.SIGWINCH, lambda *_: machine.send_window_size())
             return machine.wait()
     except TimedOut:

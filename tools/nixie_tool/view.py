@@ -1,4 +1,4 @@
-"""Turn a trace into one self-contained HTML page that replays it."""
+"""`nixie view`: turns a trace into one self-contained HTML page that replays it."""
 
 import argparse
 import base64
@@ -17,27 +17,20 @@ SCRIPTS = (
     "timeline core_map lists hardware processes counters life controls main"
 ).split()
 
-EXAMPLE = """example:
+EPILOG = """\
+example:
   nixie run --frames 256 --mmu sun2 --trace hog.jsonl -- hog 2M
-  nixie view hog.jsonl -o hog.html
-"""
+  nixie view hog.jsonl -o hog.html"""
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    """Declares the options of `nixie view`."""
-    parser.epilog = EXAMPLE
+    parser.epilog = EPILOG
     parser.add_argument("trace", type=Path, metavar="TRACE", help="a file from `nixie run --trace`")
-    parser.add_argument(
-        "-o",
-        "--output",
-        type=Path,
-        metavar="FILE",
-        help="the page to write (default: TRACE, ending in .html)",
-    )
+    parser.add_argument("-o", "--output", type=Path, metavar="FILE",
+                        help="the page to write (default: TRACE, ending in .html)")
 
 
 def main(args: argparse.Namespace) -> int:
-    """Writes the page."""
     trace = read_trace(args.trace)
     output = args.output or args.trace.with_suffix(".html")
     if output.exists() and output.samefile(args.trace):
