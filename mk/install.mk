@@ -6,8 +6,8 @@ VERSION := $(shell sed -n 's/^VERSION = "\(.*\)"/\1/p' tools/nixie_tool/__init__
 
 PACKAGES_install := $(RUN_PACKAGES)
 
-SHIPPED = $(LAYERS) user tools docs linker.ld $(wildcard README.md LICENSE) $(INSTALLED) $(ROOT) \
-	$(USER_BUILD) $(SIMULATOR) \
+SHIPPED = $(LAYERS) user tools docs linker.ld README.md DEVELOPERS.md $(wildcard LICENSE) \
+	$(ROOT) $(USER_BUILD) $(SIMULATOR) \
 	$(foreach folder,$(BUILD) $(BUILD)/check,$(folder)/nixie.elf $(folder)/nixie.img)
 
 # The shell takes the prefix from its environment, where any character is safe.

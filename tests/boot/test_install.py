@@ -1,6 +1,7 @@
 """An installed Nixie works from any folder, for an ordinary user, with its checkout deleted."""
 
 import os
+import re
 import shutil
 import tempfile
 from pathlib import Path
@@ -78,6 +79,9 @@ def test_install_and_deb(prefixes, home):
         check_it_works(prefix, home)
         assert "--frames" in host.run("man", "--local-file", *prefix.glob("share/man/*/*")).stdout
         assert all(path.resolve().is_relative_to(prefix) for path in prefix.rglob("*")), name
+        readme = prefix / "lib" / "nixie" / "README.md"
+        links = re.findall(r"\]\(([^:)#]+)[#)]", readme.read_text())
+        assert links and [link for link in links if not (readme.parent / link).exists()] == []
 
     prefix = prefixes["install"]
     assert use_from(prefix, home)("run", "--timeout=100", "--boot=grub", "--", "echo", "a") == "a\n"
