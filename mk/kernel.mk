@@ -3,13 +3,12 @@
 
 CROSS ?= x86_64-linux-gnu-
 LAYERS := lib arch kernel net fs vm sys boot
-KERNEL_SOURCES := $(sort $(shell find $(wildcard $(LAYERS)) -name '*.c' -o -name '*.asm'))
+KERNEL_SOURCES := $(sort $(shell find $(LAYERS) -name '*.c' -o -name '*.asm'))
 
 LWIP_SOURCES := netif/ethernet.c \
 	$(addprefix core/,def.c inet_chksum.c init.c ip.c mem.c memp.c netif.c pbuf.c stats.c \
 		tcp.c tcp_in.c tcp_out.c timeouts.c udp.c) \
-	$(addprefix core/ipv4/,dhcp.c etharp.c icmp.c ip4.c ip4_addr.c ip4_frag.c) \
-	$(patsubst $(LWIP_DIR)/src/%,%,$(wildcard $(LWIP_DIR)/src/core/ipv4/acd.c))
+	$(addprefix core/ipv4/,dhcp.c etharp.c icmp.c ip4.c ip4_addr.c ip4_frag.c)
 
 KERNEL_INCLUDES = -I. -Inet/port -isystem $(LWIP_DIR)/src/include
 KERNEL_TARGET := -std=gnu11 -ffreestanding -fno-pic -fno-pie -mcmodel=kernel -mno-red-zone \

@@ -5,8 +5,7 @@ BUILD_PACKAGES := gcc binutils libc6-dev nasm musl-tools liblua5.4-dev libsqlite
 RUN_PACKAGES := qemu-system-x86 diod
 GRUB_PACKAGES := grub-common grub-pc-bin xorriso mtools
 PYTEST_PACKAGES := python3-pytest python3-pytest-xdist python3-pytest-timeout python3-pexpect
-TEST_PACKAGES := $(RUN_PACKAGES) $(GRUB_PACKAGES) $(PYTEST_PACKAGES) gdb clang libclang-rt-dev \
-	llvm python3-matplotlib git man-db
+CLANG_PACKAGES := clang libclang-rt-dev llvm
 
 # Expands to nothing, once the packages are there. A dry run installs none.
 is_dry_run = $(findstring n,$(filter-out -%,$(firstword $(MAKEFLAGS))))
