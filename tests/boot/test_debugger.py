@@ -203,6 +203,17 @@ def test_the_stub_is_private(tmp_path):
     assert answers[0] == f"700 {os.geteuid()}"
 
 
+def test_kill_succeeds_when_qemu_exits_before_gdb_runs_again(tmp_path):
+    give_way = "python import os; os.sched_setscheduler(0, os.SCHED_IDLE, os.sched_param(0))"
+    processors = os.sched_getaffinity(0)
+    os.sched_setaffinity(0, [min(processors)])
+    try:
+        answers, _ = debug(tmp_path, [], [give_way, "kill"])
+    finally:
+        os.sched_setaffinity(0, processors)
+    assert "killed" in answers[1]
+
+
 def test_helpers_leave_a_stopped_program_undisturbed(tmp_path, share):
     answers, everything = debug(
         tmp_path, ["--share", share, "--program=debuggee", "--command=./debuggee"],

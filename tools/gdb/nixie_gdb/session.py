@@ -15,6 +15,10 @@ SETTINGS = [
     "max-value-size unlimited",
     "print pretty on",
     "trust-readonly-sections on",  # code comes from its file, so its page need not be loaded
+    # QEMU answers vKill and exits, which may break the pipe under GDB's acknowledgement. These
+    # make `kill` send the older packet, after which GDB expects the connection to close.
+    "remote kill-packet off",
+    "remote multiprocess-feature-packet off",
 ]
 
 
