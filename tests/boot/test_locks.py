@@ -3,7 +3,6 @@
 import struct
 
 from harness.relay import GETATTR, OPEN, WALK
-from harness.served import relay_fixture  # noqa: F401
 
 STDIN_INODE = 1
 
