@@ -53,14 +53,13 @@ void mount_at(struct node *place, struct p9_export *export, struct node *origin)
         .export = export, .root = place, .origin = origin, .attic = place, .device = mount_count};
 }
 
-int node_mount_local(const char *name, local_tree *describe)
+void node_mount_local(const char *name, local_tree *describe)
 {
     struct node *place = node_pin(node_root(), name);
 
     if (place != place->mount->root)
         mount_at(place, NULL, NULL);
     place->mount->describe = describe;
-    return 0;
 }
 
 static void mount_export(struct node *place, const char *path)

@@ -65,7 +65,7 @@ int node_lookup(struct node *directory, const char *path, unsigned flags, struct
 typedef int local_tree(const char *path, bool follow, char *target);
 
 /* Mounts a local tree as /`name`. Only after fs_start. */
-int node_mount_local(const char *name, local_tree *describe);
+void node_mount_local(const char *name, local_tree *describe);
 bool node_is_local(const struct node *node);
 
 /* Attributes */

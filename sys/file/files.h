@@ -46,7 +46,3 @@ int files_find_program(int directory, const char *path, int flags, struct file_v
 
 /* Opens what files_find_program found, for reading. The caller puts `*file`. */
 int files_open_program(const char *full_path, struct file **file);
-
-/* The terminal controls at most one session. To be called when a session's leader exits: if the
- * terminal was that session's, it hangs up on the foreground group and becomes nobody's. */
-void terminal_end_session(int session);

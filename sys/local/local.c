@@ -124,8 +124,7 @@ static int describe(const char *path, bool follow, char *target)
 void local_trees_mount(void)
 {
     for (const struct entry *tree = trees; !is_end(tree); tree++)
-        if (node_mount_local(tree->name, describe))
-            panic("cannot mount /%s", tree->name);
+        node_mount_local(tree->name, describe);
 }
 
 long local_read_link(struct node *node, char *target)

@@ -5,6 +5,7 @@
 #include "sys/file/files.h"
 #include "sys/process/family.h"
 #include "sys/signal/internal.h"
+#include "sys/terminal/terminal.h"
 #include "sys/time/interval.h"
 
 void process_replace_space(struct space *space)

@@ -1,7 +1,6 @@
 /* The terminal's ioctls, and job control: which session it belongs to, and which of that session's
  * process groups may use it. */
 #include "lib/string.h"
-#include "sys/file/files.h"
 #include "sys/process/process.h"
 #include "sys/terminal/internal.h"
 #include "sys/user.h"

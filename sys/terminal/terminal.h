@@ -15,3 +15,7 @@ int terminal_open(struct stream **stream);
 
 /* The foreground group, if the terminal controls this session; otherwise -1. */
 int terminal_foreground(int session);
+
+/* The terminal controls at most one session. To be called when a session's leader exits: if the
+ * terminal was that session's, it hangs up on the foreground group and becomes nobody's. */
+void terminal_end_session(int session);
