@@ -11,7 +11,7 @@ static nanos_t nanoseconds(struct file_time time)
 void version_of_status(const struct file_status *status, struct file_version *version)
 {
     *version = (struct file_version){
-        .inode = status->inode,
+        .identity = {status->device, status->inode},
         .size = status->size,
         .modified = nanoseconds(status->modified),
         .changed = nanoseconds(status->changed),

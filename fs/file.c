@@ -4,9 +4,9 @@
 
 #define DIRECTORY_BATCH PAGE_SIZE
 
-uint64_t file_inode(const struct file *file)
+struct file_identity file_identity(const struct file *file)
 {
-    return file->node->inode;
+    return node_identity(file->node);
 }
 
 static int reopen(struct file *file)
@@ -130,7 +130,8 @@ bool file_is_unchanged(const struct file *file, const struct file_status *status
     struct file_version now;
 
     version_of_status(status, &now);
-    return now.inode == then->inode && now.size == then->size && now.modified == then->modified &&
+    return is_same_file(now.identity, then->identity) && now.size == then->size &&
+           now.modified == then->modified &&
            (now.changed == then->changed || file->restamps != file->node->restamps);
 }
 

@@ -50,7 +50,12 @@ void mount_at(struct node *place, struct p9_export *export, struct node *origin)
     ASSERT(mount_count < MOUNTS_MAX);
     place->mount = &mounts[mount_count++];
     *place->mount = (struct mount){
-        .export = export, .root = place, .origin = origin, .attic = place, .device = mount_count};
+        .export = export,
+        .root = place,
+        .origin = origin,
+        .attic = place,
+        .device = origin ? origin->mount->device : mount_count,
+    };
 }
 
 void node_mount_local(const char *name, local_tree *describe)
@@ -66,6 +71,21 @@ static void mount_export(struct node *place, const char *path)
 {
     p9_add_export(&exports[export_count], path);
     mount_at(place, &exports[export_count++], NULL);
+}
+
+/* Two exports may show one file, or two files with one inode number. A qid does not say which, but
+ * statfs gives the id of an export's file system, or 0 if the server knows none. */
+static void share_devices(void)
+{
+    struct volume_status volumes[MOUNTS_MAX] = {0};
+
+    for (unsigned i = 0; i < mount_count; i++) {
+        node_volume(mounts[i].root, &volumes[i]); /* a failure leaves the id at 0 */
+        for (unsigned earlier = 0; earlier < i; earlier++)
+            if ((volumes[i].id && volumes[i].id == volumes[earlier].id) ||
+                strcmp(mounts[i].export->path, mounts[earlier].export->path) == 0)
+                mounts[i].device = mounts[earlier].device;
+    }
 }
 
 static const char *mount_exports(void)
@@ -87,9 +107,13 @@ static const char *mount_exports(void)
     }
 
     const char *trouble = p9_start(address, options.uid);
+    if (trouble)
+        return trouble;
     for (unsigned i = 0; i < mount_count; i++)
         mounts[i].root->inode = mounts[i].export->inode;
-    return trouble;
+    if (mount_count > 1)
+        share_devices();
+    return NULL;
 }
 
 const char *fs_start(const struct fs_options *given)

@@ -151,9 +151,9 @@ unsigned node_type(const struct node *node)
     return node->type;
 }
 
-uint64_t node_inode(const struct node *node)
+struct file_identity node_identity(const struct node *node)
 {
-    return node->inode;
+    return (struct file_identity){node->mount->device, node->inode};
 }
 
 bool node_is_named(const struct node *node)

@@ -7,7 +7,7 @@
  * paging needs. Buffers and strings are the kernel's. */
 #pragma once
 
-#include "lib/types.h"
+#include "fs/identity.h"
 
 #define FS_NAME_MAX 255
 #define FS_PATH_MAX 4096 /* with its NUL */
@@ -35,8 +35,8 @@ void node_put(struct node *node);
  * for all else on a server (node_status tells a FIFO from a file). Does not sleep. */
 unsigned node_type(const struct node *node);
 
-/* As of the last lookup; what file_inode would give. Does not sleep. */
-uint64_t node_inode(const struct node *node);
+/* As of the last lookup; what file_identity would give. Does not sleep. */
+struct file_identity node_identity(const struct node *node);
 
 /* False once its file has been removed or replaced, if a new lookup of the name would then give
  * another node. Does not sleep. */
@@ -71,7 +71,7 @@ bool node_is_local(const struct node *node);
 /* Attributes */
 
 struct file_status {
-    uint64_t device, inode; /* `inode` is the server's; `device` tells mounts apart */
+    uint64_t device, inode; /* as in its identity */
     uint32_t mode, uid, gid;
     uint64_t links, represented_device, size, block_size, blocks;
     struct file_time {

@@ -1,13 +1,14 @@
 /* What the VM asks of the file system, and all that a host test has to stand in for. */
 #pragma once
 
-#include "lib/types.h"
+#include "fs/identity.h"
 
 struct file; /* an open file on the server */
 
 /* The token that names one version of one file. */
 struct file_version {
-    uint64_t inode, size;
+    struct file_identity identity;
+    uint64_t size;
     nanos_t modified, changed;
 };
 
@@ -16,7 +17,7 @@ struct file *file_get(struct file *file);
 void file_put(struct file *file);
 
 /* Equal for all open files that are the same file. Asks nothing of the server. */
-uint64_t file_inode(const struct file *file);
+struct file_identity file_identity(const struct file *file);
 
 /* These wait for the server, through an outage too, unless the thread is killed (-EINTR). A read
  * is short only at the end of the file, a write only before an error. Buffers are the kernel's. */

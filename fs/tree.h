@@ -15,7 +15,7 @@ struct mount {
     struct node *root;
     struct node *origin; /* the folder of another mount that this one shows; NULL for an export */
     struct node *attic;  /* where a file goes that is removed while it is open */
-    uint64_t device;
+    uint64_t device;     /* the same for all mounts of one of the server's file systems */
     bool is_read_only;
 };
 

@@ -63,32 +63,32 @@ static void drop_if_inactive(struct segment *code)
     }
 }
 
-void code_invalidate(uint64_t inode)
+void code_invalidate(struct file_identity file)
 {
     LIST_FOR_EACH (code, &code_segments, struct segment, kind_link) {
-        if (code->code.version.inode == inode) {
+        if (is_same_file(code->code.version.identity, file)) {
             code->code.stale = true;
             drop_if_inactive(code);
         }
     }
 }
 
-void vm_file_forget(uint64_t inode)
+void vm_file_forget(struct file_identity file)
 {
     lock_acquire(&vm_lock);
     LIST_FOR_EACH (code, &code_segments, struct segment, kind_link)
-        if (code->code.version.inode == inode)
+        if (is_same_file(code->code.version.identity, file))
             drop_if_inactive(code);
     lock_release(&vm_lock);
 }
 
-bool vm_file_is_running(uint64_t inode)
+bool vm_file_is_running(struct file_identity file)
 {
     bool running = false;
 
     lock_acquire(&vm_lock);
     LIST_FOR_EACH (code, &code_segments, struct segment, kind_link)
-        running |= code->holds && code->code.version.inode == inode;
+        running |= code->holds && is_same_file(code->code.version.identity, file);
     lock_release(&vm_lock);
     return running;
 }
@@ -107,7 +107,7 @@ struct segment *vm_code_find(const struct file_version *version)
 
     lock_acquire(&vm_lock);
     LIST_FOR_EACH (code, &code_segments, struct segment, kind_link) {
-        if (code->code.version.inode != version->inode)
+        if (!is_same_file(code->code.version.identity, version->identity))
             continue;
         if (is_current(code, version))
             found = code;

@@ -119,7 +119,7 @@ const struct program_part *code_part(const struct segment *code, vpn_t number);
 void code_deactivate(struct segment *code);
 
 /* The file has changed: no exec may use its segments again. */
-void code_invalidate(uint64_t inode);
+void code_invalidate(struct file_identity file);
 
 /* Destroys the oldest inactive segments, until `keep` are left. */
 void code_trim(unsigned keep);

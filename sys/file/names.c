@@ -118,7 +118,7 @@ SYSCALL(link, vaddr_t old_path, vaddr_t path)
 static void forget_code(const struct node *node)
 {
     if (node_type(node) == MODE_REGULAR && !node_is_local(node))
-        vm_file_forget(node_inode(node));
+        vm_file_forget(node_identity(node));
 }
 
 static int remove_place(const struct place *place, bool directory)

@@ -53,7 +53,7 @@ int node_open(struct node *node, int flags, unsigned mode, struct stream **strea
         return -EISDIR;
     if (node_is_local(node))
         return type ? local_open(node, flags, stream) : -EACCES;
-    if (type && wanted & OPEN_WRITE && vm_file_is_running(node_inode(node)))
+    if (type && wanted & OPEN_WRITE && vm_file_is_running(node_identity(node)))
         return -ETXTBSY;
 
     int error = file_open(node, wanted, mode, &model.file);

@@ -10,14 +10,14 @@
 #include "sys/user.h"
 
 #define PIPE_PAGES 16
-#define PIPE_BUF 4096     /* a write of no more than this is never mixed with another */
-#define FIRST_IDENTITY 16 /* those below are the launcher's streams' */
+#define PIPE_BUF 4096  /* a write of no more than this is never mixed with another */
+#define FIRST_INODE 16 /* those below are the launcher's streams' */
 
 /* Guarded by stream_lock. */
 struct pipe {
-    uint64_t identity; /* a FIFO's inode, or a serial number */
-    struct list link;  /* in `fifos`, if it is one */
-    unsigned users;    /* streams, with those that are being opened */
+    struct file_identity identity; /* a FIFO's, or a serial number */
+    struct list link;              /* in `fifos`, if it is one */
+    unsigned users;                /* streams, with those that are being opened */
     struct pipe_end {
         unsigned open, ever_opened;
     } reading, writing;
@@ -30,7 +30,7 @@ struct pipe {
 
 /* Guarded by stream_lock. */
 static struct list fifos = LIST_INIT(fifos);
-static uint64_t next_identity = FIRST_IDENTITY;
+static uint64_t next_inode = FIRST_INODE;
 
 static struct pipe *pipe_create(void)
 {
@@ -191,7 +191,7 @@ static void pipe_close(struct stream *stream)
     pipe_put(pipe);
 }
 
-static uint64_t pipe_identity(const struct stream *stream)
+static struct file_identity pipe_identity(const struct stream *stream)
 {
     return ((const struct pipe *)stream->state)->identity;
 }
@@ -232,7 +232,7 @@ SYSCALL(pipe2, vaddr_t descriptors, int flags)
     if (!pipe)
         return -ENOMEM;
     lock_acquire(&stream_lock);
-    pipe->identity = next_identity++;
+    pipe->identity.inode = next_inode++;
     lock_release(&stream_lock);
 
     int ends[2];
@@ -253,19 +253,19 @@ SYSCALL(pipe, vaddr_t descriptors)
 }
 
 /* The pipe behind a FIFO, held. It lasts only while someone has the FIFO open. */
-static struct pipe *fifo_get(uint64_t inode)
+static struct pipe *fifo_get(struct file_identity identity)
 {
     struct pipe *new = pipe_create(), *found = NULL;
 
     lock_acquire(&stream_lock);
     LIST_FOR_EACH (pipe, &fifos, struct pipe, link)
-        if (pipe->identity == inode)
+        if (is_same_file(pipe->identity, identity))
             found = pipe;
     if (found) {
         found->users++;
         kfree(new);
     } else if (new) {
-        new->identity = inode;
+        new->identity = identity;
         list_append(&fifos, &new->link);
     }
     lock_release(&stream_lock);
@@ -290,7 +290,7 @@ static int await_partner(struct stream *stream, struct pipe *pipe)
 
 int fifo_open(struct node *node, int flags, struct stream **stream)
 {
-    struct pipe *pipe = fifo_get(node_inode(node));
+    struct pipe *pipe = fifo_get(node_identity(node));
 
     if (!pipe)
         return -ENOMEM;

@@ -42,7 +42,7 @@ struct linux_flock {
 
 struct record_lock {
     struct list link;
-    uint64_t file; /* see file_of */
+    struct file_identity file;
     const void *owner;
     int pid; /* NO_PID if the owner is a stream */
     bool is_flock;
@@ -55,12 +55,6 @@ static struct list held = LIST_INIT(held), awaited = LIST_INIT(awaited);
 static unsigned held_count;
 static struct condition released = CONDITION_INIT(released);
 
-/* The kernel numbers its pipes and the server its inodes, both from small numbers up. */
-static uint64_t file_of(const struct stream *stream)
-{
-    return stream->file ? stream_identity(stream) : ~stream_identity(stream);
-}
-
 static bool overlap(const struct record_lock *a, const struct record_lock *b)
 {
     return a->first <= b->last && b->first <= a->last;
@@ -68,7 +62,7 @@ static bool overlap(const struct record_lock *a, const struct record_lock *b)
 
 static bool are_alike(const struct record_lock *a, const struct record_lock *b)
 {
-    return a->file == b->file && a->is_flock == b->is_flock;
+    return is_same_file(a->file, b->file) && a->is_flock == b->is_flock;
 }
 
 static const struct record_lock *obstacle_to(const struct record_lock *request)
@@ -217,7 +211,7 @@ void record_locks_release(const void *owner, const struct stream *stream)
 {
     lock_acquire(&stream_lock);
     LIST_FOR_EACH (lock, &held, struct record_lock, link) {
-        if (lock->owner == owner && lock->file == file_of(stream)) {
+        if (lock->owner == owner && is_same_file(lock->file, stream_identity(stream))) {
             drop(lock);
             condition_broadcast(&released);
         }
@@ -263,7 +257,7 @@ long record_lock_control(struct stream *stream, int command, vaddr_t argument)
     if (flock.type < F_RDLCK || flock.type > (command == F_GETLK ? F_WRLCK : F_UNLCK) ||
         (request.pid == NO_PID && flock.pid != 0))
         return -EINVAL;
-    request.file = file_of(stream);
+    request.file = stream_identity(stream);
     request.type = flock.type;
     int error = read_range(stream, &flock, &request);
     if (error)
@@ -289,7 +283,7 @@ SYSCALL(flock, int descriptor, int operation)
     if (!stream)
         return -EBADF;
     struct record_lock request = {
-        .file = file_of(stream),
+        .file = stream_identity(stream),
         .owner = stream,
         .pid = NO_PID,
         .is_flock = true,

@@ -39,9 +39,9 @@ static unsigned standard_poll(struct stream *stream)
     return channel_can_write() ? POLL_WRITABLE : 0;
 }
 
-static uint64_t standard_identity(const struct stream *stream)
+static struct file_identity standard_identity(const struct stream *stream)
 {
-    return number_of(stream) + 1;
+    return (struct file_identity){.inode = number_of(stream) + 1};
 }
 
 static const struct stream_kind standard_kind = {

@@ -53,11 +53,13 @@ void stream_put(struct stream *stream)
     kfree(stream);
 }
 
-uint64_t stream_identity(const struct stream *stream)
+struct file_identity stream_identity(const struct stream *stream)
 {
     if (stream->file)
-        return file_inode(stream->file);
-    return stream->kind->identity ? stream->kind->identity(stream) : (uintptr_t)stream->node;
+        return file_identity(stream->file);
+    if (stream->kind->identity)
+        return stream->kind->identity(stream);
+    return (struct file_identity){.inode = (uintptr_t)stream->node};
 }
 
 int stream_status(struct stream *stream, struct file_status *status)
@@ -71,7 +73,8 @@ int stream_status(struct stream *stream, struct file_status *status)
 
     /* A pipe, or a FIFO whose name has been removed. */
     *status = (struct file_status){
-        .inode = stream_identity(stream),
+        .device = stream_identity(stream).device,
+        .inode = stream_identity(stream).inode,
         .mode = MODE_FIFO | 0600,
         .uid = fs_uid(),
         .gid = fs_gid(),

@@ -96,8 +96,8 @@ struct stream_kind {
 
     long (*control)(struct stream *stream, unsigned request, vaddr_t argument);
 
-    /* For a stream that may have no node: a number that stands in for its inode's. */
-    uint64_t (*identity)(const struct stream *stream);
+    /* For a stream that may have no node: what stands in for a file's identity. */
+    struct file_identity (*identity)(const struct stream *stream);
 };
 
 extern const struct stream_kind regular_kind, directory_kind;
@@ -120,7 +120,7 @@ static inline bool stream_writes(const struct stream *stream)
 }
 
 /* Equal for two streams of the same file. */
-uint64_t stream_identity(const struct stream *stream);
+struct file_identity stream_identity(const struct stream *stream);
 
 int stream_status(struct stream *stream, struct file_status *status);
 

@@ -5,15 +5,15 @@
 static struct list turns = LIST_INIT(turns);
 static struct condition turn_ended = CONDITION_INIT(turn_ended);
 
-static bool turn_is_taken(uint64_t identity)
+static bool turn_is_taken(struct file_identity identity)
 {
     LIST_FOR_EACH (turn, &turns, struct turn, link)
-        if (turn->identity == identity)
+        if (is_same_file(turn->identity, identity))
             return true;
     return false;
 }
 
-static int take(struct turn *turn, uint64_t identity)
+static int take(struct turn *turn, struct file_identity identity)
 {
     int error = 0;
 
@@ -29,12 +29,14 @@ static int take(struct turn *turn, uint64_t identity)
 
 int turn_take(struct turn *turn, const struct stream *stream)
 {
-    return take(turn, stream->file ? file_inode(stream->file) : (uintptr_t)stream);
+    if (stream->file)
+        return take(turn, file_identity(stream->file));
+    return take(turn, (struct file_identity){.inode = (uintptr_t)stream});
 }
 
 int turn_take_for_names(struct turn *turn)
 {
-    return take(turn, (uintptr_t)node_root());
+    return take(turn, (struct file_identity){.inode = (uintptr_t)node_root()});
 }
 
 void turn_end(struct turn *turn)

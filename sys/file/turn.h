@@ -6,7 +6,7 @@
 
 struct turn {
     struct list link;
-    uint64_t identity; /* of what it is a turn at */
+    struct file_identity identity; /* of what it is a turn at */
 };
 
 /* Users of one file take turns, so that positions and appends stay exact. Returns 0 or -EINTR. */

@@ -265,8 +265,9 @@ long descriptor_link(struct subject subject, char *target)
         return -ENOENT;
     long length = stream->node ? node_path(stream->node, target, FS_PATH_MAX) : -ENOENT;
     if (length < 0)
-        length = (long)format_string(target, FS_PATH_MAX, "%s:[%lu]",
-                                     stream->node ? "deleted" : "pipe", stream_identity(stream));
+        length =
+            (long)format_string(target, FS_PATH_MAX, "%s:[%lu]", stream->node ? "deleted" : "pipe",
+                                stream_identity(stream).inode);
     stream_put(stream);
     return length;
 }

@@ -77,7 +77,7 @@ static int write_through(struct segment *segment, struct file *file, const char 
 static struct segment *begin_change(struct file *file)
 {
     lock_acquire(&vm_lock);
-    code_invalidate(file_inode(file));
+    code_invalidate(file_identity(file));
     return mapped_file_find(file);
 }
 

@@ -35,7 +35,7 @@ static void describe(const struct space *space, const struct range *range,
         .protection = range->protection,
         .shared = range->shared,
         .offset = source ? address_of(range->source_start) : 0,
-        .inode = source && !segment_swaps(source) ? file_inode(source->file) : 0,
+        .inode = source && !segment_swaps(source) ? file_identity(source->file).inode : 0,
     };
     if (source && source->kind == SEGMENT_CODE) {
         const struct program_part *part = code_part(source, range->source_start);

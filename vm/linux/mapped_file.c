@@ -10,7 +10,7 @@ static struct list mapped_files = LIST_INIT(mapped_files); /* guarded by vm_lock
 struct segment *mapped_file_find(const struct file *file)
 {
     LIST_FOR_EACH (segment, &mapped_files, struct segment, kind_link)
-        if (file_inode(segment->file) == file_inode(file))
+        if (is_same_file(file_identity(segment->file), file_identity(file)))
             return segment_get(segment);
     return NULL;
 }
@@ -112,7 +112,7 @@ int mapped_file_get(struct file *file, bool writable, const char *name, struct s
     }
     if (writable) {
         mapped_file_make_writable(segment, file);
-        code_invalidate(file_inode(file));
+        code_invalidate(file_identity(file));
     }
 
     int error = learn_size(segment, file);

@@ -75,7 +75,7 @@ static bool claim_begin(struct claim *claim, const char *call)
     for (unsigned i = claim->first; i < claim->end; i++)
         certainty_begin(&claim->file->pages[i].certainty);
     claim->open = stored_open(claim->file->stored);
-    narrate("%s file %lu, pages %#x up to %#x", call, file_inode(claim->open), claim->first,
+    narrate("%s file %lu, pages %#x up to %#x", call, claim->file->stored->inode, claim->first,
             claim->end);
     return true;
 }

@@ -71,7 +71,7 @@ bool program_load(struct process *process, struct space **space, struct layout *
     struct file *file = stored_open(binary.file->stored);
     struct segment *code = NULL;
 
-    narrate("exec %s, file %lu", binary.name, file_inode(file));
+    narrate("exec %s, file %lu", binary.name, file_identity(file).inode);
     int error = find_code(&binary, file, &code);
     file_put(file);
     if (!error) {

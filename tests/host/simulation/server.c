@@ -182,9 +182,9 @@ void file_put(struct file *file)
     free(file);
 }
 
-uint64_t file_inode(const struct file *file)
+struct file_identity file_identity(const struct file *file)
 {
-    return file->stored->inode;
+    return (struct file_identity){.device = 1, .inode = file->stored->inode};
 }
 
 int file_version(struct file *file, struct file_version *version)
@@ -193,8 +193,8 @@ int file_version(struct file *file, struct file_version *version)
 
     if (travel(WAIT_KILLABLE))
         return -EINTR;
-    *version =
-        (struct file_version){stored->inode, stored->size, stored->modified, stored->modified};
+    *version = (struct file_version){file_identity(file), stored->size, stored->modified,
+                                     stored->modified};
     return travel(WAIT_KILLABLE);
 }
 
