@@ -19,6 +19,9 @@ enum open_flags {
  * -ENXIO for a FIFO, socket or device on the server. The caller keeps its hold on `node`. */
 int file_open(struct node *node, unsigned flags, unsigned mode, struct file **opened);
 
+/* Whether file_open made it. Another may have done so, even if the node's type was 0. */
+bool file_is_new(const struct file *file);
+
 int file_status(struct file *file, struct file_status *status);
 int file_change(struct file *file, const struct file_change *change);
 int file_sync(struct file *file);

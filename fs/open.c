@@ -160,6 +160,8 @@ static int open_or_create_held(struct file *file, unsigned flags, unsigned mode)
         return -ENOENT;
     if (flags & OPEN_CREATE && !node->type) {
         int error = node->mount->is_read_only ? -EROFS : file_create_held(file, mode);
+
+        file->is_new = !error;
         if (error != -EEXIST)
             return error;
     }
@@ -196,6 +198,11 @@ int file_open(struct node *node, unsigned flags, unsigned mode, struct file **op
     version_of_status(&file->status, &file->version);
     *opened = file;
     return 0;
+}
+
+bool file_is_new(const struct file *file)
+{
+    return file->is_new;
 }
 
 struct file *file_get(struct file *file)

@@ -12,6 +12,7 @@ struct file {
     struct file_version version;
     unsigned restamps; /* the node's, when it was opened */
     bool is_open;      /* a swap file is not, until it is made */
+    bool is_new;       /* opening it made it */
     bool is_swap;      /* its node is part of the same allocation */
 
     /* Guarded by tree_lock. */

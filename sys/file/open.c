@@ -53,13 +53,13 @@ int node_open(struct node *node, int flags, unsigned mode, struct stream **strea
         return -EISDIR;
     if (node_is_local(node))
         return type ? local_open(node, flags, stream) : -EACCES;
-    if (type && wanted & OPEN_WRITE && vm_file_is_running(node_identity(node)))
-        return -ETXTBSY;
 
     int error = file_open(node, wanted, mode, &model.file);
     if (error)
         return error == -ENXIO ? open_special(node, flags, stream) : error;
-    if (type && flags & O_TRUNC)
+    if (wanted & OPEN_WRITE && vm_file_is_running(file_identity(model.file)))
+        error = -ETXTBSY;
+    else if (flags & O_TRUNC && !file_is_new(model.file))
         error = vm_file_truncate(model.file, 0);
     if (!error)
         error = stream_open(model, stream);

@@ -6,7 +6,7 @@ import struct
 
 import pytest
 
-from harness.relay import GETATTR, OPEN, STATFS, WALK
+from harness.relay import CREATE, GETATTR, OPEN, STATFS, WALK
 
 AS_ONE = ["status", "locks", "data"]
 VOLUME_ID = slice(55, 63)  # in the reply to STATFS
@@ -71,3 +71,13 @@ def test_shared_memory_is_the_same_file_under_both_its_names(boot):
     program = boot.add("test/same_file")
     result = boot(f"echo text > /dev/shm/file; {program} /dev/shm/file /swap/*/shm/file")
     assert result.stdout.split() == AS_ONE
+
+
+def test_a_file_that_appears_between_lookup_and_creation_is_cut(relay):
+    def come_first(request, reply):
+        if not reply and request.type == CREATE and b"contested" in request:
+            (relay.work / "contested").write_text("somebody else's text")
+
+    relay.fault = come_first
+    relay.run("echo mine > /work/contested")
+    assert (relay.work / "contested").read_text() == "mine\n"
