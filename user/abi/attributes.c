@@ -1,6 +1,7 @@
 /* Modes, owners and times. */
 #include <sys/statfs.h>
 #include <sys/time.h>
+#include <sys/xattr.h>
 #include <time.h>
 #include <utime.h>
 
@@ -91,6 +92,24 @@ static void status_calls(int file)
     SHOW(open("/proc/self/exe", O_WRONLY) < 0 && errno == refusal);
 }
 
+/* Linux's /proc has none, like all of Nixie's files. */
+static void extended_attributes(void)
+{
+    const char *path = "/proc/self/comm";
+    int file = open(path, O_RDONLY);
+    char value[8];
+
+    SHOW(listxattr(path, value, sizeof value));
+    SHOW(flistxattr(file, value, sizeof value));
+    SHOW(getxattr(path, "user.name", value, sizeof value));
+    SHOW(lsetxattr(path, "user.name", "x", 1, 0));
+    SHOW(fremovexattr(file, "user.name"));
+    SHOW(flistxattr(-1, value, sizeof value));
+    REQUIRE(symlink("absent", "dangling") == 0);
+    TRY(listxattr("dangling", NULL, 0));
+    TRY(llistxattr("dangling", NULL, 0));
+}
+
 int main(void)
 {
     int file = make_file("file", "seven b");
@@ -100,4 +119,5 @@ int main(void)
     owners(file);
     times_given(file);
     status_calls(file);
+    extended_attributes();
 }
