@@ -91,6 +91,17 @@ static int check_mapped(vaddr_t address, size_t size)
     return 0;
 }
 
+/* Whether all that is mapped in a range is private, and of no file. */
+static bool is_anonymous(vaddr_t address, size_t size)
+{
+    struct vm_range_info range = {.end = address};
+
+    while (vm_range_after(my_space(), range.end, &range) && range.start < address + size)
+        if (range.shared || range.inode)
+            return false;
+    return true;
+}
+
 SYSCALL(brk, vaddr_t wanted)
 {
     if (current_process()->limits[RLIMIT_AS].soft != RLIM_INFINITY) {
@@ -209,6 +220,8 @@ SYSCALL(msync, vaddr_t address, size_t size, int flags)
 SYSCALL(madvise, vaddr_t address, size_t size, int advice)
 {
     if (address % PAGE_SIZE || address + size < address)
+        return -EINVAL;
+    if (advice == MADV_FREE && size && !is_anonymous(address, size))
         return -EINVAL;
     switch (advice) {
     case MADV_DONTNEED:

@@ -53,6 +53,9 @@ static void discarding(void)
     SHOW(madvise(memory + 3 * PAGE, PAGE + 1, MADV_DONTNEED));
     CHECK(pages_match(memory, 1, 2) && pages_match_from(memory, 5, PAGES - 5, 2));
     CHECK(pages_are_zero(memory + PAGE, 4));
+    SHOW(madvise(of_file, PAGES * PAGE, MADV_FREE));
+    SHOW(madvise(map_zeros(1, MAP_SHARED), PAGE, MADV_FREE));
+    SHOW(madvise(map_zeros(1, MAP_PRIVATE), PAGE, MADV_FREE));
     SHOW(madvise(of_file, 6 * PAGE, MADV_DONTNEED));
     CHECK(pages_match(of_file, 6, 1) && pages_match_from(of_file, 6, PAGES - 6, 3));
 
