@@ -120,6 +120,7 @@ static int admit(struct process *child, struct process *parent, const struct for
         if (!child->space_is_borrowed)
             vm_space_label(child->space, child->pid, child->name);
         thread_start(child->thread);
+        signal_pass_on(parent, child);
     }
     lock_release(&process_lock);
     return result;
@@ -140,6 +141,7 @@ static long fork_process(const struct fork_request *request)
 
     lock_acquire(&process_lock);
     bool allowed = process_may_fork(self);
+    self->signals.sent_to_group = 0;
     lock_release(&process_lock);
     if (!allowed)
         return -EAGAIN;

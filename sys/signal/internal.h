@@ -99,6 +99,9 @@ bool signal_post(struct process *process, int number, struct signal_cause cause)
 /* False if the group has no member. `number` may be 0, which sends nothing. */
 bool signal_post_group(int group, int number, struct signal_cause cause);
 
+/* Sends a new child what its parent's group was sent while the fork slept. */
+void signal_pass_on(const struct process *parent, struct process *child);
+
 /* A real-time signal, or a timer's, that waits behind another of its number. */
 struct queued_signal {
     struct list link;

@@ -130,11 +130,20 @@ bool signal_post_group(int group, int number, struct signal_cause cause)
     LIST_FOR_EACH (process, &all_processes, struct process, all_link) {
         if (process->group == group) {
             found = true;
-            if (number)
-                signal_post(process, number, cause);
+            if (number && signal_post(process, number, cause))
+                process->signals.sent_to_group |= SIGNAL_BIT(number);
         }
     }
     return found;
+}
+
+void signal_pass_on(const struct process *parent, struct process *child)
+{
+    signal_set_t set = parent->signals.sent_to_group & parent->signals.pending;
+
+    for (int number = 1; set && number <= SIGRTMAX; number++)
+        if (set & SIGNAL_BIT(number))
+            signal_post(child, number, parent->signals.causes[number - 1]);
 }
 
 void signal_send(struct process *process, int number)

@@ -64,6 +64,7 @@ struct signals {
     struct signal_cause causes[SIGRTMAX]; /* of those that are pending */
     struct list queue;                    /* signals that wait behind one of those */
     int fatal;                            /* the signal that is ending the process, or 0 */
+    signal_set_t sent_to_group;           /* since its latest fork began */
 
     signal_set_t blocked;
     signal_set_t ignored, caught;  /* what is in neither has its default action */

@@ -32,6 +32,11 @@ def test_the_papers_fork_copies(boot):
     assert not any(step["cow_copies"] for step in cost.values())
 
 
+def test_a_signal_to_the_group_during_a_fork_reaches_the_child(boot):
+    result = boot([boot.add("test/fork_signal")], paper=True, frames=512)
+    assert result.stdout.splitlines() == ["child 1", "later child 0", "parent 1"]
+
+
 @pytest.mark.parametrize("kernel, count, options", [
     ("plain", 10000, {}),
     ("check", 500, {"mmu": "sun2"}),
