@@ -64,7 +64,7 @@ void frame_evict(struct frame *frame);
 /* Zeroes an unused frame now, so that a zero fill will not have to. */
 void frame_scrub(struct frame *frame);
 
-/* Unmaps the page but leaves it in its frame: the next touch is a reclaim fault (`reclaim`). */
+/* Unmaps the page but leaves it in its frame: the next touch is a reclaim fault (`faulted`). */
 void frame_hide(struct frame *frame);
 
 /* A name for the frame's page that is the same when the page comes back in another frame. */
