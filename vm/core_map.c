@@ -34,11 +34,6 @@ void core_map_init(unsigned count)
         condition_init(&frame_unlocked[i]);
 }
 
-pfn_t frame_number(const struct frame *frame)
-{
-    return core_map_first + (pfn_t)(frame - core_map);
-}
-
 static struct condition *wait_queue(const struct frame *frame)
 {
     return &frame_unlocked[(size_t)(frame - core_map) % WAIT_QUEUES];

@@ -6,7 +6,6 @@
 #include "vm/policy/policy.h"
 
 extern const struct policy *policy;
-extern pfn_t core_map_first; /* the frame number of core_map[0] */
 extern uint64_t count_frames_locked, count_frames_unused_least, count_allocations;
 
 static inline struct frame *frame_at(pfn_t number)
@@ -16,7 +15,7 @@ static inline struct frame *frame_at(pfn_t number)
 
 static inline void *frame_memory(const struct frame *frame)
 {
-    return memory_at(core_map_first + (pfn_t)(frame - core_map));
+    return memory_at(frame_number(frame));
 }
 
 static inline struct frame *frame_of_memory(const void *memory)

@@ -35,6 +35,7 @@ struct frame {
 
 extern struct frame *core_map;
 extern unsigned core_map_size;
+extern pfn_t core_map_first; /* the number of core_map[0] */
 
 extern uint64_t count_frames_total;  /* pageable now: the kernel heap takes some, and gives back */
 extern uint64_t count_frames_unused; /* pageable, and holding no page */
@@ -70,5 +71,8 @@ void frame_hide(struct frame *frame);
 /* A name for the frame's page that is the same when the page comes back in another frame. */
 uint64_t frame_page_name(const struct frame *frame);
 
-/* The frame's number in traces. */
-pfn_t frame_number(const struct frame *frame);
+/* The frame's number in physical memory, and in traces. */
+static inline pfn_t frame_number(const struct frame *frame)
+{
+    return core_map_first + (pfn_t)(frame - core_map);
+}

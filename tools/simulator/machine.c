@@ -13,6 +13,7 @@ SETTING(reference_us, SETTING_PLAIN, 100, 1, 20000,
 
 struct frame *core_map;
 unsigned core_map_size;
+pfn_t core_map_first;
 uint64_t count_frames_total, count_frames_unused, count_frames_dirty, count_frames_examined;
 struct list resident_sets = LIST_INIT(resident_sets);
 struct tally machine_tally;
@@ -117,11 +118,6 @@ void frame_scrub(struct frame *frame)
 uint64_t frame_page_name(const struct frame *frame)
 {
     return (uintptr_t)frame->page;
-}
-
-pfn_t frame_number(const struct frame *frame)
-{
-    return (pfn_t)(frame - core_map);
 }
 
 static void run_cleaner(void)
