@@ -9,12 +9,14 @@ from .. import paths
 from .finding import Claim, Finding
 
 DEPENDENT, INDEPENDENT = "machine-dependent", "machine-independent"
-EXTRAS, RIVALS = "extras", "rival policies"
+LINUX, SHORTAGE, EXTRAS, RIVALS = "for Linux's programs", "shortages", "extras", "rival policies"
 
 # A file belongs to the first part that has a pattern for it.
 PARTS = {
     DEPENDENT: ["arch/sun2/*", "arch/x86/shadow*"],
     INDEPENDENT: ["arch/mmu.h", "vm/policy/sprite.c", "vm/policy/policy.h", "vm/policy/registry.c"],
+    LINUX: ["vm/linux/*"],
+    SHORTAGE: ["vm/shortage/*"],
     EXTRAS: ["vm/extras/*"],
     RIVALS: ["vm/policy/*", "vm/policy/*/*"],
 }
@@ -33,7 +35,7 @@ def part_of(file: PurePath) -> str | None:
     for part, patterns in PARTS.items():
         if any(map(file.match, patterns)):
             return part
-    return INDEPENDENT if file.match("vm/*") or file.match("vm/*/*") else None
+    return INDEPENDENT if file.match("vm/*") else None
 
 
 def count_code_lines(source: str) -> int:
@@ -70,7 +72,7 @@ def measure() -> dict[str, tuple[int, ...]]:
 def table_1() -> Finding:
     sizes = measure()
     rows = [["", "lines of C", "Nelson", "without comments", "Nelson", "bytes compiled", "Nelson"]]
-    for part in DEPENDENT, INDEPENDENT, "total", EXTRAS, RIVALS:
+    for part in DEPENDENT, INDEPENDENT, "total", LINUX, SHORTAGE, EXTRAS, RIVALS:
         pairs = zip(sizes[part], NELSON.get(part, (0, 0, 0)))
         rows.append([part, *(f"{size:,}" if size else "-" for pair in pairs for size in pair)])
     code_lines = sizes["total"][1]
@@ -78,8 +80,9 @@ def table_1() -> Finding:
     return Finding(
         "Table 1: code size",
         "Machine-dependent is arch/sun2 and the x86 tables that stand in for that hardware. "
-        "Machine-independent is vm/ without vm/extras and the rival policies; it still has mapped "
-        "files, checksums and much else that Sprite had not. Neither part has any assembler.",
+        "Machine-independent is Sprite's policy and vm/ without its folders, which follow the "
+        "total. It still has shared pages, sparse heaps and checksums, which Sprite had not. "
+        "Neither part has any assembler.",
         rows,
         [Claim("About half of the VM is machine-dependent (7.1).", 1 / 3 <= share <= 2 / 3,
                f"{share:.0%} is; a third to two thirds would count"),
