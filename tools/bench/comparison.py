@@ -18,7 +18,7 @@ from .rows import START, Row
 
 LINUX, NIXIE, PAPER = "Linux", "Nixie", "--paper"
 PAGE_CLUSTERS = range(6)  # Linux reads no further ahead than 2**5 pages
-USUAL = Tuning(3, False)
+LIKELY_CLUSTERS = 0, 3, 5  # the least, the default and the most
 
 
 @dataclass
@@ -115,9 +115,7 @@ class Comparison:
         if self._plan.thorough:
             best = best_with([Tuning(size, on) for size in PAGE_CLUSTERS for on in (False, True)])
         else:
-            best = best_with([USUAL, Tuning(max(PAGE_CLUSTERS), False)])
-            if best == USUAL:  # more reading ahead did not help, so less may
-                best = best_with([Tuning(min(PAGE_CLUSTERS), False)])
+            best = best_with([Tuning(size, False) for size in LIKELY_CLUSTERS])
             best = best_with([best._replace(mglru=True)])
         rival.tune(best)
         result.tuning = best

@@ -27,6 +27,7 @@ FEW_PROCESSES = 4
 IDLE_SECONDS = 5
 MACHINE_COUNTS = (1, 2, 4, 8)
 WORKLOAD_OF_SETTING = {
+    "copy_on_write": "./paging fork {pages}",
     "cluster_writes": "./paging forward {pages}",
     "read_ahead": "./paging forward {pages}",
     "zero_pages": "./basics zero {pages} 1",
