@@ -5,6 +5,7 @@
 #include "fs/fs.h"
 #include "fs/open_file.h"
 #include "fs/swap.h"
+#include "kernel/timer.h"
 #include "lib/format.h"
 #include "lib/string.h"
 
@@ -116,6 +117,17 @@ static const char *mount_exports(void)
     return NULL;
 }
 
+/* The server stamps our files, and programs such as make compare those stamps with our clock. So we
+ * take its time, from the folder that it has just made for us. */
+static void set_clock(void)
+{
+    struct file_status status;
+
+    if (!node_status(swap_folder(), &status) &&
+        (uint64_t)status.modified.seconds < INT64_MAX / SECOND)
+        time_set_of_day(status.modified.seconds * SECOND + status.modified.nanoseconds);
+}
+
 const char *fs_start(const struct fs_options *given)
 {
     static char message[160];
@@ -135,6 +147,8 @@ const char *fs_start(const struct fs_options *given)
                       options.server, -error);
         return message;
     }
+    if (!error)
+        set_clock();
     return chores_start() && janitor_start() ? NULL : "no memory for the file system's threads";
 }
 

@@ -1,8 +1,12 @@
 """The machine below the VM: its memory, clocks, scheduler and processor state."""
 
+import struct
 import time
 
 import pytest
+from harness.relay import GETATTR
+
+MODIFIED_AT = 96  # in a reply to GETATTR
 
 
 def counters(text):
@@ -20,6 +24,17 @@ def test_nearly_all_memory_is_pageable(boot, mebibytes):
 @pytest.mark.parametrize("check", ["registers", "clock", "privilege"])
 def test_processor(boot, check):
     assert boot([boot.add("test/processor"), check]).stdout == "ok\n"
+
+
+def test_the_time_of_day_is_the_servers(relay):
+    stamp = 1_500_000_000
+
+    def stamp_in_2017(request, reply):
+        if reply and request.type == GETATTR:
+            return reply[:MODIFIED_AT] + struct.pack("<QQ", stamp, 0) + reply[MODIFIED_AT + 16:]
+
+    relay.fault = stamp_in_2017
+    assert stamp <= int(relay.run("date +%s").stdout) < stamp + 600
 
 
 def test_clock_keeps_the_hosts_time(boot):
