@@ -79,6 +79,11 @@ def test_a_seed_repeats_exactly_and_its_trace_adds_up(program, tmp_path):
     traces.check_whole(traces.read(tmp_path / "a"))
 
 
+@pytest.mark.parametrize("word", ["sead=5", "runs=many", "frames=", "verbose"])
+def test_a_mistyped_argument_is_refused(program, word):
+    assert f"'{word}' is not understood" in host.run(program, word, status=2).stderr
+
+
 @pytest.mark.parametrize("bug", PLANTED_BUGS)
 def test_a_planted_bug_is_found_and_its_seed_repeats_it(program, tmp_path, bug):
     name, piece, replacement = PLANTED_BUGS[bug]

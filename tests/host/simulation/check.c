@@ -8,8 +8,7 @@
 #include "tests/host/simulation/model.h"
 #include "vm/core_map.h"
 
-/* The VM's check of its own tables is slow, so it follows every step only when a run is repeated.
- */
+/* The VM's check of its own tables is slow, so it follows every step only in a verbose run. */
 #define STEPS_BETWEEN_AUDITS 32
 
 extern uint64_t count_pmegs_used, count_contexts_used;

@@ -3,6 +3,8 @@
  *
  * Boots a machine for each seed in turn; the seed chooses whatever is not given. A run that passes
  * prints its counters. The first that fails prints why, and the arguments that repeat it. */
+#include <err.h>
+#include <regex.h>
 #include <sanitizer/common_interface_defs.h>
 #include <signal.h>
 #include <stdarg.h>
@@ -103,7 +105,18 @@ static unsigned number_argument(const char *name, unsigned otherwise)
 {
     const char *text = text_argument(name, NULL);
 
-    return text ? (unsigned)strtoul(text, NULL, 0) : otherwise;
+    return text ? (unsigned)strtoul(text, NULL, 10) : otherwise;
+}
+
+static void check_argument(const char *word)
+{
+    static const char usage[] = "^((seed|runs|actions|frames|paper|hazards|scatter|verbose)="
+                                "[0-9]{1,9}|(policy|mmu|trace)=.+)$";
+    regex_t pattern;
+
+    if (regcomp(&pattern, usage, REG_EXTENDED) || regexec(&pattern, word, 0, NULL, 0))
+        errx(2, "'%s' is not understood: docs/simulation.md lists the arguments", word);
+    regfree(&pattern);
 }
 
 /* As the kernel's command line would, except that any extra may also be off by itself. */
@@ -203,6 +216,8 @@ static bool passes(unsigned seed)
 
 int main(int count, char **words)
 {
+    for (int i = 1; i < count; i++)
+        check_argument(words[i]);
     arguments = words + 1;
     verbose = number_argument("verbose", false);
 
