@@ -22,6 +22,21 @@ static struct timespec timespec_of(long time)
     return (struct timespec){time / SECOND, time % SECOND};
 }
 
+/* Linux's ids for the caller's own times, as clock_getcpuclockid makes them. */
+#define CLOCK_OWN_TOTAL (-8)
+#define CLOCK_OWN_USER (-7)
+
+static void user_time_leaves_out_the_kernel(void)
+{
+    long total, user;
+
+    do {
+        total = read_clock(CLOCK_OWN_TOTAL);
+        user = read_clock(CLOCK_OWN_USER);
+    } while (user >= total && total < 5 * SECOND);
+    SHOW(user < total);
+}
+
 static void clocks(void)
 {
     struct timespec time;
@@ -139,6 +154,7 @@ static void timers_that_share(int signal)
 int main(void)
 {
     clocks();
+    user_time_leaves_out_the_kernel();
     interval_timers();
     created_timers();
     timers_that_share(SIGUSR2);
