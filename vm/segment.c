@@ -92,7 +92,7 @@ void segment_free(struct segment *segment)
 }
 
 /* A page that others need from this segment's swap file is read in, and left to them. */
-static int release(struct page *page)
+int segment_release_page(struct page *page)
 {
     struct fault fault = {0};
 
@@ -112,7 +112,7 @@ int segment_release_pages(struct segment *segment, vpn_t start, vpn_t end)
 
     while (page) {
         vpn_t number = page->number;
-        int result = release(page);
+        int result = segment_release_page(page);
 
         if (result < 0)
             return result;

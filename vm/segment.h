@@ -92,6 +92,9 @@ void segment_destroy(struct segment *segment);
 /* Frees one that has no pages, transfers or swap file left. */
 void segment_free(struct segment *segment);
 
+/* A step: empties one entry. */
+int segment_release_page(struct page *page);
+
 /* A step: empties the entries in [start, end). AGAIN comes only after a whole pass. */
 int segment_release_pages(struct segment *segment, vpn_t start, vpn_t end);
 

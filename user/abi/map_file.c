@@ -126,8 +126,7 @@ static void the_end(int sharing)
     SAY("'%s'", memory + 2 * PAGE);
     SHOW(ftruncate(file, 4 * PAGE));
     show_access("grown", memory, 4);
-    if (sharing == MAP_PRIVATE)
-        return; /* Linux takes back private copies of pages that are cut off; Nixie does not */
+    store(memory + 2 * PAGE, 'M');
     SHOW(ftruncate(file, PAGE + 1));
     show_access("cut", memory, 4);
     SAY("'%s' is left", memory + PAGE);
@@ -147,6 +146,24 @@ static void cut_while_modified(void)
     PROBE(load(memory));
     unmap(memory, PAGES);
     SHOW(lseek(file, 0, SEEK_END));
+}
+
+/* A cut takes private copies too: from every process, and from swap. */
+static void cut_under_copies(void)
+{
+    int file = create_filled("copied", PAGES, 12);
+    char *memory = map_file(file, 0, PAGES, MAP_PRIVATE);
+
+    pages_fill(memory, PAGES, 13);
+    crowd_out();
+    pid_t child = fork();
+    if (child == 0)
+        _exit(ftruncate(file, 2 * PAGE) != 0 || !pages_match(memory, 2, 13));
+    SHOW(abi_wait(child));
+    CHECK(pages_match(memory, 2, 13));
+    PROBE(load(memory + 2 * PAGE));
+    SHOW(ftruncate(file, PAGES * PAGE));
+    CHECK(pages_are_zero(memory + 2 * PAGE, PAGES - 2));
 }
 
 /* A page that is not loaded yet comes from a file that has been written since it was mapped. */
@@ -175,5 +192,6 @@ int main(void)
     the_end(MAP_SHARED);
     the_end(MAP_PRIVATE);
     cut_while_modified();
+    cut_under_copies();
     return 0;
 }

@@ -57,6 +57,32 @@ static int cut(struct segment *segment, uint64_t size)
     return 0;
 }
 
+/* A step: empties a range's entries beyond the end of its file. */
+static int drop_beyond_end(struct segment *heap, const struct range *range)
+{
+    vpn_t end = MAX(page_above(range->source->size), range->source_start);
+    int result = 0;
+
+    segment_get(heap);
+    FOR_EACH_PAGE (page, heap, range->start + (end - range->source_start), range->end)
+        if ((result = segment_release_page(page)))
+            break;
+    segment_put(heap);
+    return result;
+}
+
+/* A step: private mappings lose even their own copies of what has been cut off. */
+static int drop_copies(const struct segment *file)
+{
+    int result;
+
+    LIST_FOR_EACH (heap, &segments, struct segment, link)
+        FOR_EACH_RANGE (range, &heap->ranges, 0, PAGE_TABLE_LIMIT)
+            if (range->source == file && (result = drop_beyond_end(heap, range)))
+                return result;
+    return 0;
+}
+
 static int learn_size(struct segment *segment, struct file *file)
 {
     struct file_version version;
@@ -89,6 +115,8 @@ int mapped_file_resize(struct segment *segment, struct file *file, uint64_t size
         lock_acquire(&vm_lock);
         segment->size = error ? old_size : size;
     }
+    if (!error && segment->size < MIN(old_size, address_of(PAGE_TABLE_LIMIT)))
+        RETRY(error, drop_copies(segment));
     end_resize(segment);
     return error;
 }
