@@ -65,7 +65,7 @@ static int write_through(struct segment *segment, struct file *file, const char 
         return -EFBIG;
     mapped_file_make_writable(segment, file);
 
-    int result = mapped_file_resize(segment, file, offset + size, false);
+    int result = mapped_file_reach(segment, file, offset + size);
     for (size_t done = 0, piece; !result && done < size; done += piece) {
         piece = MIN(size - done, PAGE_SIZE - (offset + done) % PAGE_SIZE);
         RETRY(result, store(segment, bytes + done, piece, offset + done));
@@ -119,7 +119,7 @@ int vm_file_truncate(struct file *file, uint64_t size)
         segment = begin_change(file);
     }
     if (segment && !error)
-        error = mapped_file_resize(segment, file, size, true);
+        error = mapped_file_truncate(segment, file, size);
     end_change(segment);
     return error;
 }

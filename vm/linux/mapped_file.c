@@ -83,39 +83,72 @@ static int drop_copies(const struct segment *file)
     return 0;
 }
 
+/* The file has grown behind our back, so the zeros that end its last page may be wrong. */
+static void forget_last_page(struct segment *segment)
+{
+    uint64_t size = MIN(segment->size, address_of(PAGE_TABLE_LIMIT));
+
+    FOR_EACH_PAGE (page, segment, page_of(size), page_above(size))
+        if (!page_frame(page)->locks && !frame_is_modified(page_frame(page)))
+            frame_free(page_frame(page));
+}
+
+/* The host, or another machine, may have changed the size. */
 static int learn_size(struct segment *segment, struct file *file)
 {
     struct file_version version;
+
+    lock_release(&vm_lock);
+    int error = file_version(file, &version);
+    lock_acquire(&vm_lock);
+    if (error || version.size == segment->size || (error = cut(segment, version.size)))
+        return error;
+    if (version.size > segment->size)
+        forget_last_page(segment);
+    segment->size = version.size;
+    return 0;
+}
+
+/* By a write of the last byte: a truncation would cut a file that has just grown longer still. */
+static int grow(struct segment *segment, struct file *file, uint64_t size)
+{
+    long result = cut(segment, size);
+
+    lock_release(&vm_lock);
+    result = result ? result : file_write(file, "", 1, size - 1);
+    lock_acquire(&vm_lock);
+    if (result <= 0)
+        return result ? (int)result : -ENOSPC;
+    segment->size = size;
+    return 0;
+}
+
+int mapped_file_reach(struct segment *segment, struct file *file, uint64_t size)
+{
     int error = begin_resize(segment);
 
     if (error)
         return error;
-    lock_release(&vm_lock);
-    error = file_version(file, &version);
-    lock_acquire(&vm_lock);
-    if (!error && version.size < segment->size)
-        error = cut(segment, version.size);
-    if (!error)
-        segment->size = version.size;
+    error = learn_size(segment, file);
+    if (!error && size > segment->size)
+        error = grow(segment, file, size);
     end_resize(segment);
     return error;
 }
 
-int mapped_file_resize(struct segment *segment, struct file *file, uint64_t size, bool may_shrink)
+int mapped_file_truncate(struct segment *segment, struct file *file, uint64_t size)
 {
     int error = begin_resize(segment);
     uint64_t old_size = segment->size;
 
     if (error)
         return error;
-    if (may_shrink || size > old_size) {
-        error = cut(segment, size);
-        lock_release(&vm_lock);
-        error = error ? error : file_truncate(file, size);
-        lock_acquire(&vm_lock);
-        segment->size = error ? old_size : size;
-    }
-    if (!error && segment->size < MIN(old_size, address_of(PAGE_TABLE_LIMIT)))
+    error = cut(segment, size);
+    lock_release(&vm_lock);
+    error = error ? error : file_truncate(file, size);
+    lock_acquire(&vm_lock);
+    segment->size = error ? old_size : size;
+    if (segment->size < MIN(old_size, address_of(PAGE_TABLE_LIMIT)))
         RETRY(error, drop_copies(segment));
     end_resize(segment);
     return error;
@@ -143,7 +176,7 @@ int mapped_file_get(struct file *file, bool writable, const char *name, struct s
         code_invalidate(file_identity(file));
     }
 
-    int error = learn_size(segment, file);
+    int error = mapped_file_reach(segment, file, 0);
     if (error)
         segment_put(segment);
     else

@@ -12,8 +12,11 @@ int mapped_file_get(struct file *file, bool writable, const char *name, struct s
 /* Gives the segment a way to write its pages, unless it has one: `file` is open for writing. */
 void mapped_file_make_writable(struct segment *segment, struct file *file);
 
+/* Learns the file's size from the server, and grows the file if that is under `size`. Sleeps. */
+int mapped_file_reach(struct segment *segment, struct file *file, uint64_t size);
+
 /* Sets the size, on the server too. Sleeps. */
-int mapped_file_resize(struct segment *segment, struct file *file, uint64_t size, bool may_shrink);
+int mapped_file_truncate(struct segment *segment, struct file *file, uint64_t size);
 
 bool mapped_file_is_modified(struct segment *segment);
 
