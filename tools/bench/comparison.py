@@ -119,7 +119,7 @@ class Comparison:
             best = best_with([best._replace(mglru=True)])
         rival.tune(best)
         result.tuning = best
-        result.frames = trials[best].peak_frames() if row.alone else self.frames
+        result.frames = trials[best].peak_frames() if row.alone else rival.frames_held(self.frames)
         self._compare(row, rival, ["--frames", result.frames])
 
     def _sample(self, guest: Guest, row: Row, remark: str = "") -> Sample:

@@ -51,8 +51,12 @@ class Linux(Guest):
         for _ in range(3):
             ballast += held - frames
             self._set_ballast(ballast)
-            held = self._frames_held(frames + MARGIN)
+            held = self.frames_held(frames)
         return held
+
+    def frames_held(self, about: int) -> int:
+        """By one process that wants more, under the present tuning."""
+        return self.run(f"./paging stride {about + MARGIN + MARGIN // 2}").peak_frames()
 
     def release(self) -> None:
         self._set_ballast(0)
@@ -63,9 +67,6 @@ class Linux(Guest):
 
     def _set_ballast(self, pages: int) -> None:
         self.run(f"dd if=/dev/zero of=/ballast bs={PAGE_SIZE} count={pages}")
-
-    def _frames_held(self, at_most: int) -> int:
-        return self.run(f"./paging stride {at_most + MARGIN // 2}").peak_frames()
 
 
 def start_swap_server(workspace: Workspace) -> int:
