@@ -39,11 +39,13 @@ static inline size_t count_resident(const void *memory, size_t pages)
 }
 
 /* Uses twice the machine's memory, again and again, until these pages have left it. Each part is
- * read soon after it is filled: CLOCK-Pro gives up a hot page only for one that is reused. */
+ * read soon after it is filled: CLOCK-Pro gives up a hot page only for one that is reused. An
+ * untouched margin follows, or reading ahead would run on into these pages and fetch them back. */
 static inline void push_out(const void *memory, size_t pages)
 {
     const size_t parts = 4, part_pages = vmstat_now("frames_total") / 2;
-    char *crowd = map_pages(parts * part_pages);
+    const size_t crowd_pages = parts * part_pages + part_pages / 4;
+    char *crowd = map_pages(crowd_pages);
 
     for (uint64_t round = 0; count_resident(memory, pages) > 0; round++) {
         if (round == 10)
@@ -56,5 +58,5 @@ static inline void push_out(const void *memory, size_t pages)
                 errx(1, "pages do not hold what was just written");
         }
     }
-    munmap(crowd, parts * part_pages * PAGE);
+    munmap(crowd, crowd_pages * PAGE);
 }
