@@ -7,7 +7,7 @@ import shutil
 import pexpect
 import pytest
 
-from harness import BUILD, NIXIE, host
+from harness import BUILD, NIXIE, heed_signals, host
 from harness.debugger import debug
 
 HELPERS = ["nixie ps", "nixie segments", "nixie lists", "nixie contexts", "nixie backtrace all",
@@ -170,7 +170,8 @@ def test_bad_arguments_get_a_plain_answer(tmp_path):
 
 def test_gdb_and_the_shell_share_a_terminal(tmp_path):
     terminal = pexpect.spawn(str(NIXIE), ["debug", "--timeout=120", "--", "-nx"], timeout=60,
-                             encoding="utf-8", env=os.environ | {"TERM": "dumb"})
+                             encoding="utf-8", env=os.environ | {"TERM": "dumb"},
+                             preexec_fn=heed_signals)
 
     def type_and_expect(keys, *answers):
         terminal.send(keys)

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import pexpect
 
-from . import BUILD, NIXIE, wait_until
+from . import BUILD, NIXIE, heed_signals, wait_until
 
 TIMEOUT = 120
 GRACE = 20  # for a launcher to act on its own time-out
@@ -115,7 +115,7 @@ class PipedMachine(Machine):
               open(folder / "stderr", "w") as stderr):
             self.process = subprocess.Popen(
                 self.command, stdin=subprocess.PIPE if input is None else stdin, stdout=stdout,
-                stderr=stderr, env=self.environment, bufsize=0)
+                stderr=stderr, env=self.environment, bufsize=0, preexec_fn=heed_signals)
 
     @property
     def stdout(self):
@@ -145,7 +145,7 @@ class TerminalMachine(Machine):
         super().__init__(folder, command, timeout, options)
         self.pty = pexpect.spawn(self.command[0], self.command[1:], env=self.environment,
                                  timeout=timeout, dimensions=size, encoding="utf-8",
-                                 codec_errors="replace")
+                                 codec_errors="replace", preexec_fn=heed_signals)
         self.pty.delaybeforesend = None
         self.pty.logfile_read = open(folder / "stdout", "w")
 

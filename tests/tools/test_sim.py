@@ -11,7 +11,7 @@ from xml.etree import ElementTree
 import pexpect
 import pytest
 
-from harness import NIXIE, TOP, host
+from harness import NIXIE, TOP, heed_signals, host
 from harness.policies import BELADY, IDEAL, LIVE, commas
 
 HEADER = "policy,frames,references,faults,writebacks\n"
@@ -149,7 +149,8 @@ def test_a_plot_has_the_optimum_as_its_floor(trace, tmp_path):
 
 def test_a_long_job_shows_progress_on_a_terminal_and_can_be_interrupted(trace):
     file = trace(commas(random.Random(1).choices(range(5000), k=200000)))
-    child = pexpect.spawn(str(NIXIE), ["sim", str(file), "--frames=1-1000"], timeout=60)
+    child = pexpect.spawn(str(NIXIE), ["sim", str(file), "--frames=1-1000"], timeout=60,
+                          preexec_fn=heed_signals)
     child.expect(r"\] +\d+% sprite in \d+ frame")
     child.sendintr()
     assert b"Traceback" not in child.read()
