@@ -41,8 +41,9 @@ static void check_cleaner(void)
     uint64_t written = vmstat_now("swap_outs");
     char *memory = map_filled(2 * frames, 2);
 
-    AWAIT(vmstat_now("frames_dirty") == 0);
-    claim(vmstat_now("frames_dirty") == 0, "the cleaner empties the dirty list");
+    uint64_t dirty = frames;
+    AWAIT((dirty = vmstat_now("frames_dirty")) == 0); /* a later look may fault, and refill it */
+    claim(dirty == 0, "the cleaner empties the dirty list");
     written = vmstat_now("swap_outs") - written;
     claim(written >= frames && pages_match(memory, 2 * frames, 2), "it wrote %lu pages, all right",
           written);
