@@ -3,7 +3,8 @@
 MINUTES ?= 30
 
 PACKAGES_soak := $(RUN_PACKAGES) $(PYTEST_PACKAGES)
-PACKAGES_test-ganesha := $(RUN_PACKAGES) $(PYTEST_PACKAGES) nfs-ganesha nfs-ganesha-vfs iproute2
+# Not Ganesha itself: installing it starts an NFS server and rpcbind, on every address.
+PACKAGES_test-ganesha := $(RUN_PACKAGES) $(PYTEST_PACKAGES) iproute2
 
 .PHONY: soak test-ganesha
 

@@ -35,7 +35,7 @@ class Ganesha:
                 return probe.connect_ex(("127.0.0.1", PORT)) == 0
 
         self._process = subprocess.Popen(
-            [paths.find_tool("ganesha.nfsd", "nfs-ganesha"), "-F", "-L", self.folder / "log",
+            [paths.find_tool("ganesha.nfsd", "nfs-ganesha-vfs"), "-F", "-L", self.folder / "log",
              "-f", self.folder / "configuration", "-p", self.folder / "pid"])
         wait_until(is_listening, "ganesha to listen")
 
