@@ -1,5 +1,5 @@
 /* The virtio-net driver: one queue of buffers to fill, and one of frames to send. The card is
- * notified once for a batch of frames, and never interrupts to say that one was sent. */
+ * notified once for a batch of frames, and interrupts at most once while it sends them. */
 #include "dev/card.h"
 
 #include "lib/string.h"
@@ -18,7 +18,7 @@ static char zeros[2], ignored[2];
 
 bool card_open(void (*interrupt)(void *unused))
 {
-    if (!virtio_open(&device, VIRTIO_NET, FEATURE_ADDRESS | VIRTIO_ANY_LAYOUT))
+    if (!virtio_open(&device, VIRTIO_NET, FEATURE_ADDRESS | VIRTIO_ANY_LAYOUT | VIRTIO_EVENT_INDEX))
         return false;
     virtio_queue_init(&receive_queue, &device, RECEIVE_QUEUE, DESCRIPTORS);
     virtio_queue_init(&send_queue, &device, SEND_QUEUE, DESCRIPTORS);
@@ -75,7 +75,12 @@ bool card_has_frames(void)
     return virtio_has_finished(&receive_queue);
 }
 
+/* Frames that are being sent draw acknowledgements at once, so the interrupt waits for the last to
+ * have gone. Under QEMU an earlier one would also stall the processor until then. */
 void card_set_interrupts(bool on)
 {
+    if (on && virtio_interrupt_at_last(&send_queue))
+        return;
+    virtio_set_interrupts(&send_queue, false);
     virtio_set_interrupts(&receive_queue, on);
 }

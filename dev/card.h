@@ -7,7 +7,7 @@
 #define CARD_PIECES_MAX 8   /* of one frame */
 #define CARD_HEADER_SIZE 10 /* bytes before each frame: zeros when sent, ignored when received */
 
-/* Finds the card; false if there is none. `interrupt` is called when frames have arrived. */
+/* Finds the card; false if there is none. `interrupt` is called when frames may have arrived. */
 bool card_open(void (*interrupt)(void *unused));
 
 void card_read_address(uint8_t address[CARD_ADDRESS_SIZE]);

@@ -39,7 +39,7 @@ void virtio_queue_init(struct virtio_queue *queue, struct virtio_device *device,
 
     ASSERT(size != 0);
 
-    /* A legacy device dictates the layout. Each ring ends in one more word, which we do not use. */
+    /* A legacy device dictates the layout. Each ring ends in one more word, its event index. */
     size_t available_at = size * sizeof(struct virtio_descriptor);
     size_t used_at = ROUND_UP(available_at + (3 + size) * sizeof(uint16_t),
                               device->is_modern ? sizeof(void *) : PAGE_SIZE);
@@ -89,13 +89,28 @@ bool virtio_add(struct virtio_queue *queue, const struct virtio_buffer *buffers,
     return true;
 }
 
+static bool has_event_index(const struct virtio_queue *queue)
+{
+    return queue->device->features & VIRTIO_EVENT_INDEX;
+}
+
+/* Whether the device wants to be told of any of `count` requests, from `first` on. */
+static bool is_awaited(const struct virtio_queue *queue, uint16_t first, uint16_t count)
+{
+    if (!has_event_index(queue))
+        return !(queue->used->flags & RING_QUIET);
+    return (uint16_t)(*(volatile uint16_t *)&queue->used->ring[queue->size] - first) < count;
+}
+
 void virtio_notify(struct virtio_queue *queue)
 {
-    if (queue->notified == queue->available->index)
+    uint16_t first = queue->notified;
+
+    if (first == queue->available->index)
         return;
     queue->notified = queue->available->index;
-    atomic_thread_fence(memory_order_seq_cst); /* the device sees the index, or we see its flag */
-    if (!(queue->used->flags & RING_QUIET))
+    atomic_thread_fence(memory_order_seq_cst); /* the device sees the index, or we see its wish */
+    if (is_awaited(queue, first, queue->notified - first))
         virtio_pci_notify(queue);
 }
 
@@ -130,6 +145,18 @@ void *virtio_take(struct virtio_queue *queue, uint32_t *written)
 
 void virtio_set_interrupts(struct virtio_queue *queue, bool on)
 {
-    queue->available->flags = on ? 0 : RING_QUIET;
+    if (has_event_index(queue)) /* a request that is finished already brings none */
+        queue->available->ring[queue->size] = on ? queue->next_used : queue->next_used - 1;
+    else
+        queue->available->flags = on ? 0 : RING_QUIET;
     atomic_thread_fence(memory_order_seq_cst);
+}
+
+bool virtio_interrupt_at_last(struct virtio_queue *queue)
+{
+    if (!has_event_index(queue))
+        return false;
+    queue->available->ring[queue->size] = queue->available->index - 1;
+    atomic_thread_fence(memory_order_seq_cst);
+    return queue->used->index != queue->available->index;
 }

@@ -11,7 +11,8 @@ enum virtio_kind {
     VIRTIO_CONSOLE = 3
 };
 
-#define VIRTIO_ANY_LAYOUT (1U << 27) /* a header may share a buffer with its data */
+#define VIRTIO_ANY_LAYOUT (1U << 27)  /* a header may share a buffer with its data */
+#define VIRTIO_EVENT_INDEX (1U << 29) /* each side says at which request it wants to hear */
 
 /* Where a group of registers lies: in which of a PCI device's ranges, and how far in. */
 struct virtio_registers {
@@ -82,3 +83,7 @@ void *virtio_take(struct virtio_queue *queue, uint32_t *written);
 
 /* After turning them on, look once more for requests that finished meanwhile. */
 void virtio_set_interrupts(struct virtio_queue *queue, bool on);
+
+/* Asks for one interrupt, when the last request so far is finished. False if it is already, or the
+ * device lacks VIRTIO_EVENT_INDEX. */
+bool virtio_interrupt_at_last(struct virtio_queue *queue);

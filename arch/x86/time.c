@@ -104,7 +104,8 @@ bool stopwatch_start_counting(void)
 
 nanos_t stopwatch_read(void)
 {
-    return (nanos_t)((__uint128_t)(cpu_cycles() - first_cycle) * cycle_length >> FRACTION_BITS);
+    return (nanos_t)((__uint128_t)(__builtin_ia32_rdtsc() - first_cycle) * cycle_length >>
+                     FRACTION_BITS);
 }
 
 void countdown_init(void (*handler)(void *argument))

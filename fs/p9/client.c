@@ -181,8 +181,10 @@ static void clunked(struct p9_request *request)
 static void queue_clunks(void)
 {
     for (struct clunk *clunk = clunks; clunk < clunks + CLUNKS_IN_FLIGHT; clunk++) {
-        if (clunk->fid.epoch || !server.is_usable || !fid_take_unwanted(&clunk->fid))
+        if (clunk->fid.epoch)
             continue;
+        if (!server.is_usable || !fid_take_unwanted(&clunk->fid))
+            return;
         p9_make(&clunk->request, P9_CLUNK);
         p9_set_fid(&clunk->request, 0, clunk->fid.number);
         enqueue(&clunk->request, clunked);

@@ -7,7 +7,7 @@
 
 typedef uint64_t word_t __attribute__((may_alias, aligned(1)));
 
-#define BLOCK_WORDS 16
+#define BLOCK_WORDS 8
 
 u32_t sys_now(void)
 {
@@ -40,10 +40,15 @@ __attribute__((no_sanitize("undefined"))) uint16_t port_checksum(const void *byt
     uint64_t whole = 0, upper = 0, tail = 0;
 
     for (; words >= BLOCK_WORDS; words -= BLOCK_WORDS, word += BLOCK_WORDS) {
-#pragma GCC unroll 16
+        uint64_t block[BLOCK_WORDS];
+
+#pragma GCC unroll 8
+        for (unsigned i = 0; i < BLOCK_WORDS; i++) /* together, as in vm/checksum.c */
+            block[i] = ((const volatile word_t *)word)[i];
+#pragma GCC unroll 8
         for (unsigned i = 0; i < BLOCK_WORDS; i++) {
-            whole += word[i];
-            upper += word[i] >> 32;
+            whole += block[i];
+            upper += block[i] >> 32;
         }
     }
     for (; words; words--, word++) {

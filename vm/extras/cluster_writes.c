@@ -17,11 +17,10 @@ static struct pte *dirty_neighbour(const struct pte *first, int distance)
     if (!frame || !(frame->locks & FRAME_DIRTY) || ring_writer(frame) != pte)
         return NULL;
 
-    struct place place = backing_place(pte);
-    if (place.writer != backing_place(first).writer)
-        return NULL;
-    return place.size && place.offset == backing_place(first).offset + distance * PAGE_SIZE ? pte
-                                                                                            : NULL;
+    struct place place = backing_place(pte), start = backing_place(first);
+    bool follows =
+        place.writer == start.writer && place.offset == start.offset + distance * PAGE_SIZE;
+    return place.size && follows ? pte : NULL;
 }
 
 static void widen(struct pte **first, unsigned *pages)

@@ -14,7 +14,6 @@ OLDEST_VERSION = (6, 2)
 # QEMU's plain processor, raised to x86-64-v2, which several distributions' compilers assume.
 PROCESSOR = "qemu64,+ssse3,+sse4.1,+sse4.2,+popcnt"
 
-# The emulator does the card's work itself, which is quicker than waking another of its threads.
 NETWORK = ["-netdev", "user,id=net,ipv6=off",
            "-device", "virtio-net-pci,netdev=net,romfile=,disable-modern=on,vectors=0"]
 
