@@ -97,7 +97,6 @@ static int load_from_source(struct pte *pte, const struct range *range, struct f
         ring_hand_over(original, pte); /* initialized data becomes this process's own */
     else
         ring_borrow(pte, original); /* anything else stays the source's, and is shared */
-    TELL(page_from_source, pte, range, fault);
     return 0;
 }
 

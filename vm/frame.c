@@ -1,6 +1,7 @@
 /* What a policy can ask about a frame, and do to it. The hardware keeps a referenced and a modified
  * bit with each mapping; a frame's are those of all its sharers together. */
 #include "lib/string.h"
+#include "vm/moments.h"
 #include "vm/segment.h"
 
 static void gather(struct frame *frame, unsigned wanted)
@@ -27,6 +28,7 @@ static bool take(bool *bit)
 bool frame_take_referenced(struct frame *frame)
 {
     gather(frame, MMU_REFERENCED);
+    TELL(reference_taken, frame);
     return take(&frame->referenced);
 }
 

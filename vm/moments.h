@@ -56,10 +56,6 @@ MOMENT(read_started, void, struct pte *pte);
  * 0 has it borrow the page instead. Must not sleep. */
 MOMENT(before_taking_data, int, const struct pte *original);
 
-/* Told: a heap has got a page from its range's source. The page must keep its frame. */
-MOMENT(page_from_source, void, struct pte *pte, const struct range *range,
-       const struct fault *fault);
-
 /* Told: a store is about to be allowed. The page must keep its frame. */
 MOMENT(before_store, void, struct pte *pte, const struct range *range, struct fault *fault);
 
@@ -86,6 +82,10 @@ MOMENT(before_growth, int, struct segment *segment, unsigned more);
 
 /* Told: the machine is stopping, and no segment is to be kept for later. */
 MOMENT(stopping, void, void);
+
+/* Told: a policy is about to read and clear a frame's `referenced`. That may be set here, but only
+ * so many times in a row, since a search goes on until it finds the bit clear. */
+MOMENT(reference_taken, void, struct frame *frame);
 
 /* Told: a page is about to lose its frame. */
 MOMENT(page_leaving, void, struct frame *frame);

@@ -33,13 +33,6 @@ def system(tmp_path, monkeypatch):
     return install
 
 
-def test_a_library_that_is_resident_is_mapped_with_few_faults(boot):
-    build(boot.share, "hello")
-    on, off = (boot("for i in $(seq 20); do ./hello; done", set=settings).stats
-               for settings in ({}, {"map_around": 0}))
-    assert on["faults"] < off["faults"] - 20 * 20 and off["pages_mapped_around"] == 0
-
-
 @pytest.mark.parametrize("options", [{"kernel": "check"}, {"paper": True, "mmu": "sun2"}], ids=str)
 def test_what_plain_gcc_makes(boot, options):
     project = TOP / "tests" / "programs" / "work" / "project"

@@ -64,8 +64,7 @@ def totals(done):
 def test_sprites_policy(program, mmu):
     seed = 100 * GEOMETRIES.index(mmu)
     counters = totals(simulate(program, policy="sprite", mmu=mmu, seed=seed, runs=12, actions=1000))
-    reached = ["swap_ins", "file_page_outs", "cow_copies", "code_hits", "pages_read_ahead",
-               "pages_mapped_around"]
+    reached = ["swap_ins", "file_page_outs", "cow_copies", "code_hits", "pages_read_ahead"]
     assert [name for name in reached if not counters[name]] == []
 
 
@@ -74,6 +73,12 @@ def test_a_server_that_fumbles_costs_no_page(program):
     counters = totals(done)
     assert counters["server_hiccups"] and counters["reads_failed"] and not counters["pages_lost"]
     assert done.stdout.splitlines()[-1].startswith("passed: ")
+
+
+def test_sweeps_drop_pages_behind_them(program):
+    counters = totals(simulate(program, policy="sprite", frames=64, paper=0, loops=1, runs=6,
+                               actions=400))
+    assert counters["pages_dropped_behind"] > 500 and not counters["frames_dropped"]
 
 
 def test_compressed_pages(program):

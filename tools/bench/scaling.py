@@ -18,7 +18,7 @@ from nixie_tool.launcher.server import LOOPBACK
 from nixie_tool.launcher.workspace import Workspace
 
 from . import nixie
-from .comparison import NIXIE, Plan
+from .comparison import COMPRESS, NIXIE, Plan
 from .guest import Sample
 from .rows import DATA_PER_FRAME
 
@@ -35,7 +35,8 @@ WORKLOAD_OF_SETTING = {
     "zero_ahead=0": "./basics zero {few} 32",
     "copy_ahead=0": "./basics cow {few} 16",
     "data_cache=0": "./basics exec 100 5",
-    "map_around=0": "./timed --warm 5 /usr/bin/python3 -c pass",
+    "drop_behind=0": "./paging forward {pages}",
+    "keep_code=0": "./timed lua documents.lua {half}",
     "tcp_batch=1": "./paging forward {pages}",
     "large_segments=31000": "./paging forward {pages}",
     "net_poll=0": "./paging random {pages}",
@@ -189,8 +190,8 @@ def settings(plan: Plan) -> Iterator[Figure]:
     """What each technique buys, on the workload that it is meant for."""
     pages = DATA_PER_FRAME * plan.frames
     for setting, command in WORKLOAD_OF_SETTING.items():
-        command = command.format(pages=pages, few=plan.frames // 3)
-        options = ["--host-programs"] if "/usr" in command else ["--frames", str(plan.frames)]
+        command = command.format(pages=pages, half=pages // 2, few=plan.frames // 3)
+        options = ["--frames", plan.frames, *["--set", f"compress={COMPRESS}"] * ("lua" in command)]
         with boot(plan, *options) as usual, boot(plan, *options, "--set", setting) as other:
             rounds = [[guest.run(command).cost() for guest in (usual, other)]
                       for _ in range(plan.samples)]

@@ -1,5 +1,6 @@
 /* usage: simulation [seed=N] [runs=N] [actions=N] [policy=NAME] [mmu=NAME] [frames=N] [paper=0|1]
- *                   [hazards=PERCENT] [hiccups=0|1] [scatter=0|1] [trace=FILE] [verbose=1]
+ *                   [hazards=PERCENT] [hiccups=0|1] [scatter=0|1] [loops=0|1]
+ *                   [trace=FILE] [verbose=1]
  *
  * Boots a machine for each seed in turn; the seed chooses whatever is not given. A run that passes
  * prints its counters, and a last line says that all did. The first that fails prints why, and the
@@ -123,7 +124,7 @@ static unsigned number_argument(const char *name, unsigned otherwise)
 static void check_argument(const char *word)
 {
     static const char usage[] =
-        "^((seed|runs|actions|frames|cpus|paper|hazards|hiccups|compress|scatter|verbose)="
+        "^((seed|runs|actions|frames|cpus|paper|hazards|hiccups|compress|scatter|loops|verbose)="
         "[0-9]{1,9}|(policy|mmu|trace)=.+)$";
     regex_t pattern;
 
@@ -188,7 +189,8 @@ static void boot(void *unused)
     full_disk_kill = processes_kill;
     vm_start();
 
-    processes_run(number_argument("actions", 2000), number_argument("scatter", one_in(8)));
+    bool loops = number_argument("loops", one_in(8));
+    processes_run(number_argument("actions", 2000), number_argument("scatter", one_in(8)), loops);
     vm_drain();
     check_end();
     trace_stop();

@@ -148,6 +148,17 @@ void act_map(struct process *process)
     map(process, range);
 }
 
+/* Neighbouring mappings that are together larger than a small machine, swept from end to end. */
+void act_loop(struct process *process)
+{
+    const unsigned pages = 3 * FILE_PAGES;
+
+    for (unsigned at = 0; at < pages; at += FILE_PAGES)
+        if (!model_cell(process, FIXED_FIRST + at))
+            map(process, (struct range){FIXED_FIRST + at, FILE_PAGES});
+    touch_all(process, FIXED_FIRST, pages);
+}
+
 /* Single pages far apart, each of which needs a PMEG. */
 void act_scatter(struct process *process)
 {

@@ -148,12 +148,15 @@ void touch_store(struct cell *cell, void *bytes);
 
 /* What a process may do next: touch.c, mappings.c, files.c and playground.c */
 
+void touch_all(struct process *process, vpn_t first, unsigned pages);
+
 void act_touch(struct process *process);
 void act_sweep(struct process *process);
 void act_stray(struct process *process);
 void act_instruction(struct process *process);
 
 void act_map(struct process *process);
+void act_loop(struct process *process);
 void act_scatter(struct process *process);
 void act_unmap(struct process *process);
 void act_protect(struct process *process);

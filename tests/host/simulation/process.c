@@ -205,7 +205,7 @@ static struct action {
     {4, act_copy},         {6, act_read_file}, {6, act_write_file}, {2, act_truncate_file},
     {2, act_sync_file},    {12, act_fork},     {5, act_share},      {3, act_exec},
     {6, act_kill},         {4, act_sleep},     {2, act_list},       {20, act_play},
-    {30, act_instruction}, {10, act_clone},    {10, act_use_cache},
+    {30, act_instruction}, {10, act_clone},    {10, act_use_cache}, {0, act_loop},
 };
 static unsigned total_weight;
 
@@ -240,7 +240,7 @@ static void live(void *argument)
     living--;
 }
 
-void processes_run(unsigned count, bool scatter)
+void processes_run(unsigned count, bool scatter, bool loops)
 {
     /* A run that does much of a few things and none of others finds what an even mix hides. */
     for (unsigned i = 0; i < ARRAY_LENGTH(actions); i++) {
@@ -248,6 +248,8 @@ void processes_run(unsigned count, bool scatter)
             actions[i].weight *= actions[i].act == act_scatter ? 8 : 1;
         else if (i > 1 && one_in(3))
             actions[i].weight *= one_in(2) ? 0 : 5;
+        if (loops && actions[i].act == act_loop)
+            actions[i].weight = 30;
         total_weight += actions[i].weight;
     }
     actions_left = count;

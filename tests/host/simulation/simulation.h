@@ -128,8 +128,9 @@ void files_read_log(const char *line);
 /* process.c */
 
 /* Starts process 1, and returns when `count` actions are done and every process has ended. With
- * `scatter` there are many, and they map pages so far apart that the PMEGs run out. */
-void processes_run(unsigned count, bool scatter);
+ * `scatter` there are many, and they map pages so far apart that the PMEGs run out.
+ * With `loops` they also sweep over more pages than a small machine has. */
+void processes_run(unsigned count, bool scatter, bool loops);
 
 /* full_disk_kill */
 void processes_kill(struct space *space, const char *why);

@@ -113,6 +113,15 @@ void act_sweep(struct process *process)
         touch(process, heap->cells[at].page, access);
 }
 
+void touch_all(struct process *process, vpn_t first, unsigned pages)
+{
+    unsigned access = any_access();
+    bool backwards = one_in(3);
+
+    for (unsigned i = 0; i < pages; i++)
+        touch(process, first + (backwards ? pages - 1 - i : i), access);
+}
+
 /* Just beside a mapped page, where there may be nothing. */
 void act_stray(struct process *process)
 {
