@@ -14,8 +14,9 @@ OLDEST_VERSION = (6, 2)
 # QEMU's plain processor, raised to x86-64-v2, which several distributions' compilers assume.
 PROCESSOR = "qemu64,+ssse3,+sse4.1,+sse4.2,+popcnt"
 
-NETWORK = ["-netdev", "user,id=net,ipv6=off",
-           "-device", "virtio-net-pci,netdev=net,romfile=,disable-modern=on,vectors=0"]
+# Without an ioeventfd, a frame that is sent takes one turn less of QEMU's main loop.
+NETWORK = ["-netdev", "user,id=net,ipv6=off", "-device",
+           "virtio-net-pci,netdev=net,romfile=,disable-modern=on,vectors=0,ioeventfd=off"]
 
 
 def find() -> str:
