@@ -99,7 +99,7 @@ def test_a_pool_with_which_linux_keeps_hanging_is_given_up(monkeypatch):
     row = next(row for row in ROWS if row.name == "compressible")
     comparison = Comparison(Plan([row], 1, 2048, False, {}), None, print)
     comparison.run()
-    assert comparison.results[row].tuning.zswap == 50
+    assert comparison.results[row].tuning.zswap == 75
     assert comparison.results[row].pools_given_up() == [100] and len(comparison.hangs) == 2
 
 
@@ -113,6 +113,20 @@ def test_linux_gets_its_best_setting(name, best, thorough):
 
     row = next(row for row in ROWS if row.name == name)
     assert tuning.find_best(cost, row, thorough) == best
+
+
+def test_the_unlikely_extreme_is_tried_only_if_the_default_beats_the_other():
+    def search(best_size):
+        tried = set()
+
+        def cost(setting):
+            tried.add(setting.page_cluster)
+            return abs(setting.page_cluster - best_size)
+
+        return tuning.find_best(cost, ROWS[0], False).page_cluster, tried
+
+    assert search(5) == (5, {3, 5})
+    assert search(0) == (0, {0, 3, 5})
 
 
 def test_the_table_has_medians_spread_ratios_and_verdicts():

@@ -20,7 +20,7 @@ from .rows import START, Row
 LINUX, NIXIE, PAPER = linux.NAME, "Nixie", "--paper"
 TRIES = 4  # of a row in which Linux hangs, as it sometimes does while it swaps to NBD
 POOL_HANGS = 2  # after which a row gives up a size of zswap's pool: a large one can starve Linux
-FIRST_PATIENCE = 30.0  # seconds for Linux to run a row of our own. Each try gets as much again.
+FIRST_PATIENCE = 45.0  # seconds for Linux to run a row of our own. Each try gets as much again.
 COMPRESS = 90  # Nixie's setting in the rows where Linux is best with zswap
 
 Costs = dict[str, list[float]]  # by system, one for each round
@@ -89,6 +89,7 @@ class Comparison:
         self._plan, self._folder, self._progress = plan, folder, progress
         self._outputs: dict[str, list[str]] = {}
         self._tries: dict[Row, int] = {}
+        self._rival: Linux | None = None  # the latest
 
     def run(self) -> None:
         rows = sorted((row for row in self._plan.rows if row != START), key=lambda row: row.pages)
@@ -123,10 +124,14 @@ class Comparison:
                     raise Failure(f"the row '{rows[0].name}' is missing: {stall}") from None
                 self._progress(f"{stall}; starting it again")
                 self.hangs.append(rows[0].title)
+                if self._rival and self._rival.pool:
+                    self.results[rows[0]].hung_pools.append(self._rival.pool)
 
     def _compare_in_one_boot(self, rows: list[Row]) -> None:
         """Takes each row off the list when it is done. Those that page come last."""
+        self._rival = None
         with linux.boot(self._archive(with_workloads=True), cpus=rows[0].cpus) as rival:
+            self._rival = rival
             self.guests.append(rival)
             self._sample_unpaged(rival, rows)
             is_confined = False
@@ -134,11 +139,7 @@ class Comparison:
                 if rows[0].pages and not is_confined:
                     held = rival.confine(self._plan.frames)
                     self.frames, is_confined = self.frames or held, True
-                try:
-                    self._compare(rows[0], rival)
-                except Stalled:
-                    self.results[rows[0]].hung_pools += [rival.pool] if rival.pool else []
-                    raise
+                self._compare(rows[0], rival)
                 rows.pop(0)
 
     def _sample_unpaged(self, rival: Linux, rows: list[Row]) -> None:
@@ -165,6 +166,9 @@ class Comparison:
                     for system, own in self._plan.systems.items()
                     if system != PAPER or not result.runs and row.group not in ("files", "host")]
             self.guests += ours
+            if row.group == "programs":  # QEMU has translated Linux's copy in the trials
+                for guest in ours:
+                    self._sample(guest, row, " (warming up)")
             for round_ in range(self._plan.rounds):
                 for guest in ours if first and not round_ else (rival, *ours):
                     costs.setdefault(guest.name, []).append(self._sample(guest, row).cost())

@@ -16,6 +16,7 @@ class Row(NamedTuple):
     command: str  # for the guest's shell; {pages} is the size of the data
     alone: bool = True  # whether one process holds all the data
     compresses: bool = False  # whether zswap is worth a trial
+    in_order: bool = True  # whether reading ahead is likely to pay
     cpus: int = 1
 
     def command_for(self, frames: int) -> str:
@@ -57,13 +58,14 @@ ROWS = [
     paging("forward", "paging in order"),
     paging("backward", "paging backwards"),
     paging("stride", "paging strided"),
-    paging("random", "paging at random"),
-    paging("hot", "paging hot and cold"),
+    paging("random", "paging at random")._replace(in_order=False),
+    paging("hot", "paging hot and cold")._replace(in_order=False),
     paging("mixed", "paging, four processes at once", 4),
     paging("mixed", "the same on two processors", 4)._replace(name="two-paging", goal=2, cpus=2),
     paging("fork", "fork while swapped out"),
     Row("objects", "paging", "a heap of small objects", "page", PAGING_GOAL, "./objects {pages}"),
-    paging("compressible", "compressible pages at random")._replace(goal=2, compresses=True),
+    paging("compressible", "compressible pages at random")._replace(goal=2, compresses=True,
+                                                                    in_order=False),
     program("sort", "BusyBox sort", "sh -c './lines write {pages} | sort | ./lines check {pages}'"),
     program("lua", "Lua", "lua documents.lua {pages}"),
     program("sqlite", "SQLite", "sqlite :memory: 'CREATE TABLE size AS SELECT {pages} AS pages' "
