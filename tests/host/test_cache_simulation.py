@@ -21,7 +21,7 @@ STALE_BUGS = {
 
 
 def test_the_cache_is_exercised():
-    done = host.run(simulation.build(), "policy=sprite", "paper=0", "frames=96", "runs=4",
+    done = host.run(simulation.build(), "policy=sprite", "paper=0", "frames=96", "runs=8",
                     "actions=1000", timeout=300)
     for name in ["hits", "checks", "pages_stale", "pages_recycled", "reads_uncached",
                  "pages_written", "pages_shared"]:

@@ -21,6 +21,7 @@ LINUX, NIXIE, PAPER = linux.NAME, "Nixie", "--paper"
 TRIES = 4  # of a row in which Linux hangs, as it sometimes does while it swaps to NBD
 POOL_HANGS = 2  # after which a row gives up a size of zswap's pool: a large one can starve Linux
 FIRST_PATIENCE = 45.0  # seconds for Linux to run a row of our own. Each try gets as much again.
+WARM_UPS = 2  # untimed runs of a real program in Nixie, for those that Linux has in its trials
 COMPRESS = 90  # Nixie's setting in the rows where Linux is best with zswap
 
 Costs = dict[str, list[float]]  # by system, one for each round
@@ -166,8 +167,8 @@ class Comparison:
                     for system, own in self._plan.systems.items()
                     if system != PAPER or not result.runs and row.group not in ("files", "host")]
             self.guests += ours
-            if row.group == "programs":  # QEMU has translated Linux's copy in the trials
-                for guest in ours:
+            if row.group == "programs":
+                for guest in ours * WARM_UPS:
                     self._sample(guest, row, " (warming up)")
             for round_ in range(self._plan.rounds):
                 for guest in ours if first and not round_ else (rival, *ours):

@@ -1,7 +1,8 @@
 /* Keeping code. When nearly all pages are modified, a search for a clean one finds the code, even
  * that which ran a moment ago. Code is a small part of memory and dear to lose: it comes back at
- * random, and an emulator has to translate it again. So a page of code that has been touched counts
- * as referenced for many more looks, as long as such pages have no more than their share. */
+ * random, and an emulator has to translate it again. So a page of code that was evicted and has had
+ * to come back counts as referenced for many looks after each touch, as long as such pages have no
+ * more than their share. */
 #include "arch/memory.h"
 #include "lib/counter.h"
 #include "lib/setting.h"
@@ -9,13 +10,34 @@
 #include "vm/space.h"
 
 #define LOOKS 64 /* they run out, so that a search which finds nothing else still ends */
+#define LOST_BITS 10
+#define TAG_BITS 16
 
 SETTING(keep_code, SETTING_SPECULATIVE, 25, 0, 50,
-        "the most percent of the frames in which code that was run lately is passed over");
+        "sprite: the most percent of the frames in which code that came back is passed over");
 
 COUNTER(code_pages_kept);
 
-static uint8_t *looks_left; /* for each frame; guarded by vm_lock */
+/* Guarded by vm_lock. */
+static uint8_t *looks_left;           /* for each frame */
+static uint16_t lost[1 << LOST_BITS]; /* tags of evicted pages, by a hash of their names */
+
+/* Returns the place in `lost` for the frame's page. */
+static uint16_t *place_of(const struct frame *frame, uint16_t *tag)
+{
+    uint64_t hash = frame_page_name(frame) * 0x9e3779b97f4a7c15;
+
+    *tag = (uint16_t)(hash >> (64 - LOST_BITS - TAG_BITS)) | 1;
+    return &lost[hash >> (64 - LOST_BITS)];
+}
+
+static bool was_lost(const struct frame *frame)
+{
+    uint16_t tag;
+    const uint16_t *place = place_of(frame, &tag);
+
+    return *place == tag;
+}
 
 static void set_up(void)
 {
@@ -41,13 +63,14 @@ static bool is_code(const struct frame *frame)
 
 static void keep(struct frame *frame)
 {
-    if (!looks_left || !frame->pte)
+    if (!looks_left || !frame->pte || policy != policies[0]) /* a rival may count on two looks */
         return;
 
     uint8_t *looks = &looks_left[frame_number(frame)];
     uint64_t share = count_frames_total * setting_keep_code / 100;
     if (!*looks) {
-        if (frame->referenced && count_code_pages_kept < share && is_code(frame)) {
+        if (frame->referenced && count_code_pages_kept < share && is_code(frame) &&
+            was_lost(frame)) {
             *looks = LOOKS;
             count_code_pages_kept++;
         }
@@ -62,11 +85,19 @@ static void keep(struct frame *frame)
 }
 AT_MOMENT(reference_taken, keep);
 
-static void forget(struct frame *frame)
+static void on_leaving(struct frame *frame)
 {
-    if (looks_left && looks_left[frame_number(frame)]) {
+    if (!looks_left)
+        return;
+    if (frame->evicting && !frame->read_ahead && is_code(frame)) {
+        uint16_t tag;
+        uint16_t *place = place_of(frame, &tag);
+
+        *place = tag;
+    }
+    if (looks_left[frame_number(frame)]) {
         looks_left[frame_number(frame)] = 0;
         count_code_pages_kept--;
     }
 }
-AT_MOMENT(page_leaving, forget);
+AT_MOMENT(page_leaving, on_leaving);

@@ -3,13 +3,12 @@
  * is made its own too, by zero filling or copying, but only while frames are plentiful. */
 #include "lib/setting.h"
 #include "vm/copy_on_write.h"
-#include "vm/extras/sweeps/dropped.h"
 #include "vm/moments.h"
 
 SETTING(zero_ahead, SETTING_SPECULATIVE, 1, 0, 1,
-        "a run of zero fills is continued to the end of the PMEG, while frames are at hand");
+        "a run of zero fills is continued to the end of the PMEG, while frames are unused");
 SETTING(copy_ahead, SETTING_SPECULATIVE, 1, 0, 1,
-        "a run of copies on write is continued to the end of the PMEG, while frames are at hand");
+        "a run of copies on write is continued to the end of the PMEG, while frames are unused");
 
 /* A PMEG's entries are neighbours in the page table. */
 static bool owns_pmeg(const struct pte *first)
@@ -20,18 +19,12 @@ static bool owns_pmeg(const struct pte *first)
     return true;
 }
 
-/* Unused ones, or those that a sweep has dropped. */
-static bool frames_are_plentiful(void)
-{
-    return count_frames_unused >= MMU_BOUNDARY + count_frames_total / 8 ||
-           (count_frames_dropped && frames_at_hand() >= 2 * (int)MMU_BOUNDARY);
-}
-
 static bool continues_a_run(const struct pte *pte, const struct range *range)
 {
     /* The fault's own page must be modified, or further allocations could evict it. */
     return pte->vpn % MMU_BOUNDARY == 0 && pte->vpn >= range->start + MMU_BOUNDARY &&
-           !range->shared && pte_frame(pte)->modified && frames_are_plentiful() &&
+           !range->shared && pte_frame(pte)->modified &&
+           count_frames_unused >= MMU_BOUNDARY + count_frames_total / 64 &&
            owns_pmeg(page_table_find(pte->segment, pte->vpn - MMU_BOUNDARY));
 }
 

@@ -1,14 +1,11 @@
-/* Dropped pages: a mark on each that still has its frame, and a few stretches of neighbours that
- * say all that has been dropped lately. */
+/* Runs drop neighbours, so a few stretches of pages say all that has been dropped lately. */
 #include "vm/extras/sweeps/dropped.h"
 
-#include "arch/memory.h"
 #include "lib/counter.h"
 
 #define STRETCHES 16
 
 COUNTER(pages_dropped_behind);
-COUNTER(frames_dropped);
 
 struct stretch {
     unsigned segment_id; /* 0 for none */
@@ -18,39 +15,6 @@ struct stretch {
 
 static struct stretch stretches[STRETCHES];
 static unsigned oldest;
-static bool *is_dropped; /* by the frame's number */
-
-void dropped_init(void)
-{
-    is_dropped = memory_set_aside(memory_frame_limit() * sizeof *is_dropped);
-}
-
-void frame_drop(struct frame *frame)
-{
-    if (is_dropped[frame_number(frame)])
-        return;
-    is_dropped[frame_number(frame)] = true;
-    count_frames_dropped++;
-    count_pages_dropped_behind++;
-
-    frame_hide(frame); /* first, so that the TLB hears of the page only once */
-    frame_take_referenced(frame);
-    if (frame_is_modified(frame)) {
-        frame_clean(frame);
-    } else {
-        frame_lock(frame, FRAME_WRITING);
-        frame_unlock(frame, FRAME_WRITING, ARRIVED_CLEANED);
-    }
-}
-
-bool frame_undrop(const struct frame *frame)
-{
-    if (!count_frames_dropped || !is_dropped[frame_number(frame)])
-        return false;
-    is_dropped[frame_number(frame)] = false;
-    count_frames_dropped--;
-    return true;
-}
 
 static bool is_recent(const struct stretch *stretch)
 {

@@ -19,6 +19,7 @@ static inline bool advance(struct run *run, const struct segment *segment, int v
     int step = run->step ? run->step : vpn > run->head ? 1 : -1;
     int distance = (vpn - run->head) * step;
 
+    run->leap = 0;
     if (distance <= 0)
         return distance >= -run_width();
     if (!run->step && distance <= NEAR)
@@ -33,7 +34,8 @@ static inline bool advance(struct run *run, const struct segment *segment, int v
         run->settled = run->tail = run->head - run_spare_frames() * step;
     run->step = step;
     run->head = vpn;
-    run->pages += is_dense ? distance : 1;
+    run->leap = is_dense ? distance : 1;
+    run->pages += run->leap;
     run->holes += is_dense ? 0 : distance - 1;
     return true;
 }

@@ -13,6 +13,7 @@ struct run {
     int step;  /* 1 or -1; at first 0 */
     int pages; /* that it has touched */
     int holes; /* pages that it has passed over */
+    int leap;  /* how many of `pages` its latest fault added */
 
     /* Behind the head: those from `settled` to `tail` are dropped, but may not be written yet. */
     int settled, tail;
@@ -29,7 +30,7 @@ static inline struct frame *own_frame(const struct segment *segment, int vpn)
     return pte && !pte->borrowed ? pte_frame(pte) : NULL;
 }
 
-/* How many frames a run keeps at hand, or on their way to that: enough to read ahead into. */
+/* How many frames a run keeps unused, or on their way to that: enough to read ahead into. */
 static inline int run_spare_frames(void)
 {
     return (int)MIN(count_frames_total / 8, MOST_SPARE);
