@@ -168,8 +168,8 @@ class Comparison:
                     if system != PAPER or not result.runs and row.group not in ("files", "host")]
             self.guests += ours
             if row.group == "programs":
-                for guest in ours * WARM_UPS:
-                    self._sample(guest, row, " (warming up)")
+                for cold in ours * WARM_UPS:
+                    self._sample(cold, row, " (warming up)")
             for round_ in range(self._plan.rounds):
                 for guest in ours if first and not round_ else (rival, *ours):
                     costs.setdefault(guest.name, []).append(self._sample(guest, row).cost())
