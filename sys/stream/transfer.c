@@ -48,6 +48,32 @@ static long read_buffered(struct stream *stream, struct io *io, uint64_t offset)
     return io_result(done, result);
 }
 
+static void shut_windows(struct timer *timer)
+{
+    (void)timer;
+    windows_shut++;
+}
+
+static bool open_window(struct stream *stream, uint64_t offset)
+{
+    static struct timer timer = {LIST_INIT(timer.link), .expire = shut_windows};
+    bool is_open = file_window_open(&stream->window, stream->file, offset);
+
+    if (is_open && !timer_is_running(&timer))
+        timer_start(&timer, time_now() + WINDOW_TIME);
+    return is_open;
+}
+
+/* vm_file_peek, through the stream's window if that can be. */
+static inline const char *peek(struct stream *stream, uint64_t offset, size_t *size)
+{
+    const char *bytes = file_window_peek(&stream->window, offset, *size);
+
+    if (!bytes && open_window(stream, offset))
+        bytes = file_window_peek(&stream->window, offset, *size);
+    return bytes ? bytes : vm_file_peek(stream->file, offset, size);
+}
+
 /* Copies from the file cache for as long as it has the bytes. A copy that faults is tried once
  * more, since the fault has brought the program's page in. */
 static long read_regular(struct stream *stream, struct io *io, uint64_t offset)
@@ -55,11 +81,11 @@ static long read_regular(struct stream *stream, struct io *io, uint64_t offset)
     size_t done = 0;
 
     for (unsigned pieces = 0, tries = 0; io->left;) {
-        size_t size = io_next_stretch(io, io->left);
-        if (!size)
+        if (!io->piece.size && !io_next_stretch(io, io->left))
             return io_result(done, -EFAULT);
 
-        const char *bytes = tries++ < 2 ? vm_file_peek(stream->file, offset + done, &size) : NULL;
+        size_t size = MIN(MIN(io->left, io->piece.size), PAGE_SIZE - (offset + done) % PAGE_SIZE);
+        const char *bytes = tries++ < 2 ? peek(stream, offset + done, &size) : NULL;
         if (!bytes) {
             long result = read_buffered(stream, io, offset + done);
             return io_result(done + MAX(result, 0), result);
@@ -75,22 +101,6 @@ static long read_regular(struct stream *stream, struct io *io, uint64_t offset)
             break;
     }
     return (long)done;
-}
-
-static void shut_windows(struct timer *timer)
-{
-    (void)timer;
-    windows_shut++;
-}
-
-static bool open_window(struct stream *stream, uint64_t offset)
-{
-    static struct timer timer = {LIST_INIT(timer.link), .expire = shut_windows};
-    bool is_open = file_window_open(&stream->window, stream->file, offset);
-
-    if (is_open && !timer_is_running(&timer))
-        timer_start(&timer, time_now() + WINDOW_TIME);
-    return is_open;
 }
 
 /* The commonest read of all: into one buffer, from one page that is cached. It does not sleep, so
