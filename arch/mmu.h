@@ -42,7 +42,7 @@ struct mmu_space {
 bool mmu_init(const char *name);
 
 /* How many pages an address space has. */
-vpn_t mmu_space_pages(void);
+static inline vpn_t mmu_space_pages(void);
 
 void mmu_segment_init(struct mmu_segment *segment, unsigned id);
 

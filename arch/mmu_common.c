@@ -16,11 +16,6 @@ void mmu_common_init(vpn_t pages_in_a_space)
     frame_bits = memory_set_aside(memory_frame_limit());
 }
 
-vpn_t mmu_space_pages(void)
-{
-    return space_pages;
-}
-
 void mmu_segment_init(struct mmu_segment *segment, unsigned id)
 {
     *segment = (struct mmu_segment){.id = id};

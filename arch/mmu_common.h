@@ -6,7 +6,6 @@
 
 extern struct spinlock mmu_lock; /* guards all that lies behind arch/mmu.h */
 
-extern vpn_t space_pages;
 extern uint8_t *frame_bits; /* for each frame, those of its bits that no mapping holds any more */
 extern uint64_t count_mmu_refills;
 

@@ -21,6 +21,7 @@ struct mmu {
 };
 
 extern const struct mmu *rival_mmu; /* NULL on a Sun-2 */
+extern vpn_t space_pages;
 
 /* The same functions of the Sun-2's, in arch/sun2/. */
 void sun2_segment_clear(struct mmu_segment *segment);
@@ -37,6 +38,11 @@ bool sun2_refill(vaddr_t address, unsigned access);
 #define MMU_CALL(function, ...)                                                                    \
     (__builtin_expect(rival_mmu != NULL, 0) ? rival_mmu->function(__VA_ARGS__)                     \
                                             : sun2_##function(__VA_ARGS__))
+
+static inline vpn_t mmu_space_pages(void)
+{
+    return space_pages;
+}
 
 static inline void mmu_segment_clear(struct mmu_segment *segment)
 {

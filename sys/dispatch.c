@@ -1,9 +1,6 @@
 /* The system-call table, and what becomes of a call that is interrupted or was never built. */
 #include "sys/dispatch.h"
 
-#include "arch/x86/trap.h"
-#include "sys/call.h"
-#include "sys/process/process.h"
 #include "sys/signal/internal.h"
 #include "sys/stream/descriptor.h"
 #include "sys/user.h"
@@ -11,18 +8,14 @@
 #define SYSCALL_INSTRUCTION_SIZE 2
 #define UNKNOWN_CALLS_LOGGED 32 /* different numbers beyond the table */
 
-/* Arguments travel in registers, so a function that takes fewer, or narrower ones, can be called
- * as if it took all six. */
-typedef long call_function(uint64_t, uint64_t, uint64_t, uint64_t, uint64_t, uint64_t);
-
 extern const struct system_call *const __start_calls[], *const __stop_calls[];
 
-static call_function *table[CALL_LIMIT];
+call_function *call_table[CALL_LIMIT];
 
 void call_table_init(void)
 {
     for (const struct system_call *const *entry = __start_calls; entry < __stop_calls; entry++)
-        table[(*entry)->number] = (call_function *)(*entry)->function;
+        call_table[(*entry)->number] = (call_function *)(*entry)->function;
 }
 
 static const char *call_name(uint32_t number)
@@ -60,7 +53,7 @@ static bool is_first_use(uint32_t number)
     return false;
 }
 
-__attribute__((noinline)) static long unbuilt(uint32_t number)
+long call_unbuilt(uint32_t number)
 {
     if (is_first_use(number)) {
         const char *name = call_name(number);
@@ -68,15 +61,6 @@ __attribute__((noinline)) static long unbuilt(uint32_t number)
                     name ? name : "an unknown call", number);
     }
     return -ENOSYS;
-}
-
-static inline long invoke(const struct trap_frame *frame)
-{
-    uint32_t number = (uint32_t)frame->error;
-
-    if (number >= CALL_LIMIT || !table[number])
-        return unbuilt(number);
-    return table[number](frame->rdi, frame->rsi, frame->rdx, frame->r10, frame->r8, frame->r9);
 }
 
 static inline bool was_interrupted(const struct trap_frame *frame, long result)
@@ -107,29 +91,17 @@ static long resume(struct trap_frame *frame, long result)
             return (long)frame->error;
         }
         signal_restore_mask();
-        result = invoke(frame);
+        result = call_invoke(frame);
         descriptors_let_go();
     }
     return result;
 }
 
-/* Out of line, so that the calls that need none of this save no registers for it. */
-__attribute__((noinline)) static long tidy_up(struct trap_frame *frame, long result)
+long call_tidy_up(struct trap_frame *frame, long result)
 {
     descriptors_let_go();
     if (was_interrupted(frame, result))
         return resume(frame, result);
     signal_restore_mask();
     return result;
-}
-
-void call_dispatch(struct trap_frame *frame)
-{
-    struct task *self = current_task();
-
-    self->call_deadline = 0;
-    long result = invoke(frame);
-    if (result < 0 || self->held_count || self->mask_is_temporary)
-        result = tidy_up(frame, result);
-    frame->rax = result;
 }

@@ -16,8 +16,6 @@
 #include "sys/time/load.h"
 #include "vm/linux/linux.h"
 
-static vaddr_t space_limit; /* the address above every address space */
-
 static inline void before_user(struct trap_frame *registers)
 {
     const struct task *self = current_task();
@@ -41,7 +39,7 @@ static bool page_fault(struct trap_frame *registers, vaddr_t address, unsigned a
     struct process *self = current_process();
     enum fault_result result = FAULT_UNMAPPED;
 
-    if (address < space_limit) {
+    if (address < vm_stack_top()) {
         if (mmu_refill(address, access))
             return true;
         result = vm_fault(self->space, address, access);
@@ -65,7 +63,6 @@ static bool page_fault(struct trap_frame *registers, vaddr_t address, unsigned a
 
 void sys_init(void)
 {
-    space_limit = address_of(mmu_space_pages());
     call_table_init();
     process_table_init();
     futex_table_init();

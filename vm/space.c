@@ -25,11 +25,6 @@ void space_init(void)
     heap_end = stack_start - MMU_BOUNDARY;
 }
 
-vaddr_t vm_stack_top(void)
-{
-    return address_of(mmu_space_pages());
-}
-
 size_t vm_stack_limit(void)
 {
     return vm_stack_top() - address_of(stack_start);

@@ -83,8 +83,13 @@ void vm_space_label(struct space *space, int pid, const char *name);
 /* What to give mmu_activate before running the program or touching its memory. */
 struct mmu_space *vm_space_mmu(struct space *space);
 
-/* The address just above every stack, and a stack's size until a program asks for another. */
-vaddr_t vm_stack_top(void);
+/* The address just above every stack. */
+static inline vaddr_t vm_stack_top(void)
+{
+    return address_of(mmu_space_pages());
+}
+
+/* A stack's size until a program asks for another. */
 size_t vm_stack_limit(void);
 
 enum fault_result {

@@ -24,7 +24,7 @@ void pmeg_init(unsigned count)
 }
 
 /* The pointer that leads to a PMEG, or the NULL at the end of its bucket. */
-static struct pmeg **locate(const struct mmu_segment *segment, vpn_t page)
+static inline struct pmeg **locate(const struct mmu_segment *segment, vpn_t page)
 {
     const unsigned scatter = 40503;
     vpn_t first_page = ROUND_DOWN(page, PMEG_PAGES);
