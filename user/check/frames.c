@@ -31,15 +31,16 @@ static void check_pressure(char *memory, size_t pages)
     claim(losses <= SLACK, "pages in constant use stayed (%zu were taken)", losses);
 }
 
+/* Counts from the start of the pressure, since a page may stay resident and dirty through a sweep.
+ * Each was modified once, so it may be written once. */
 static void check_clean_pages(const char *memory, size_t pages)
 {
     claim(pages_match(memory, pages, 2), "every page comes back");
-    vmstat_read(&before);
     bool right = pages_match(memory, pages, 2);
     vmstat_read(&after);
-    claim(right && change("swap_ins") >= pages / 2 && change("swap_outs") < pages / 8,
-          "clean pages are taken without a write: %lu in, %lu out", change("swap_ins"),
-          change("swap_outs"));
+    claim(right && change("swap_ins") >= pages && change("swap_outs") < pages + pages / 8,
+          "clean pages are taken without a write: %zu pages, %lu in, %lu out", pages,
+          change("swap_ins"), change("swap_outs"));
 }
 
 static void check_unused_first(size_t frames)
