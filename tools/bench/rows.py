@@ -62,6 +62,7 @@ ROWS = [
     paging("hot", "paging hot and cold")._replace(in_order=False),
     paging("mixed", "paging, four processes at once", 4),
     paging("mixed", "the same on two processors", 4)._replace(name="two-paging", goal=2, cpus=2),
+    paging("fill", "first filling of the data")._replace(goal=2),
     paging("fork", "fork while swapped out"),
     Row("objects", "paging", "a heap of small objects", "page", PAGING_GOAL, "./objects {pages}"),
     paging("compressible", "compressible pages at random")._replace(goal=2, compresses=True,
@@ -71,6 +72,7 @@ ROWS = [
     program("sqlite", "SQLite", "sqlite :memory: 'CREATE TABLE size AS SELECT {pages} AS pages' "
             '"$(cat records.sql)"'),
     files("reread", "reading a cached file again", "KiB", "512 40"),
+    files("bulk", "the same in long reads", "KiB", "512 160"),
     files("writes", "small writes", "write", "2000"),
     files("many", "many small files", "file", "200"),
     files("stream", "a file larger than memory", "page", "{pages}"),

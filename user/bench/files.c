@@ -1,6 +1,7 @@
 /* The benchmark's work on files, in the working directory. Whatever is read is checked.
  *
  *   files reread PAGES TIMES   reads a file of that size again and again, 1 KiB at a time
+ *   files bulk PAGES TIMES     the same, 64 KiB at a time
  *   files writes COUNT         writes a file 512 bytes at a time, and closes it
  *   files many COUNT           makes small files; then looks at, reads and removes each
  *   files stream PAGES         writes a file 64 KiB at a time, and reads it back */
@@ -13,7 +14,8 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#define SMALL_READ 1024
+#define KIB 1024
+#define SMALL_READ KIB
 #define SMALL_WRITE 512
 #define SMALL_FILE 1000
 #define STREAM_PIECE (16 * PAGE)
@@ -62,17 +64,17 @@ static void remove_file(void)
         err(2, "unlink");
 }
 
-static void reread(size_t pages, size_t times)
+static void reread(size_t pages, size_t times, size_t piece)
 {
-    size_t pieces = pages * PAGE / SMALL_READ;
+    size_t pieces = (pages * PAGE + piece - 1) / piece;
 
-    write_pieces(pieces, SMALL_READ, 1);
+    write_pieces(pieces, piece, 1);
     usleep(SETTLING_MICROSECONDS);
-    read_pieces(pieces, SMALL_READ, 1);
+    read_pieces(pieces, piece, 1);
     double start = stopwatch_start();
     for (size_t i = 0; i < times; i++)
-        read_pieces(pieces, SMALL_READ, 1);
-    stopwatch_stop(start, pieces * times);
+        read_pieces(pieces, piece, 1);
+    stopwatch_stop(start, pieces * times * piece / KIB);
     remove_file();
 }
 
@@ -120,13 +122,16 @@ static void stream(size_t pages)
 int main(int count, char **arguments)
 {
     if (count < 3)
-        errx(2, "usage: files reread|writes|many|stream SIZE [TIMES]");
+        errx(2, "usage: files reread|bulk|writes|many|stream SIZE [TIMES]");
     const char *workload = arguments[1];
     size_t size = parse_number("SIZE", arguments[2], 1, UINT32_MAX);
+    size_t times = count > 3 ? parse_number("TIMES", arguments[3], 1, UINT32_MAX) : 1;
 
     choose_name(0);
     if (strcmp(workload, "reread") == 0)
-        reread(size, count > 3 ? parse_number("TIMES", arguments[3], 1, UINT32_MAX) : 1);
+        reread(size, times, SMALL_READ);
+    else if (strcmp(workload, "bulk") == 0)
+        reread(size, times, STREAM_PIECE);
     else if (strcmp(workload, "writes") == 0)
         small_writes(size);
     else if (strcmp(workload, "many") == 0)

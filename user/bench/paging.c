@@ -6,6 +6,7 @@
  *   paging mixed PAGES PROCESSES    several at once, which split the pages and take orders in turn
  *   paging crowd PAGES PROCESSES    the same, all at random
  *   paging fork PAGES               a child rewrites all it inherits; the parent checks its own
+ *   paging fill PAGES               times the first writing instead
  *   paging latency PAGES            the spread of the waits for pages that are not resident */
 #include "lib/arguments.h"
 #include "lib/child.h"
@@ -36,6 +37,17 @@ static void run_alone(size_t pages, enum order order, bool is_compressible)
     double start = stopwatch_start();
     follow_plan(&array, order);
     stopwatch_stop(start, pages * plans[order].sweeps);
+    array_destroy(&array);
+}
+
+static void run_fill(size_t pages)
+{
+    struct array array = array_create(pages, SEED);
+    double start = stopwatch_start();
+
+    array_fill(&array);
+    stopwatch_stop(start, pages);
+    array_sweep(&array, FORWARD, 0);
     array_destroy(&array);
 }
 
@@ -148,6 +160,8 @@ int main(int count, char **arguments)
         run_together(pages, processes, strcmp(name, "mixed") == 0);
     else if (strcmp(name, "fork") == 0)
         run_fork(pages);
+    else if (strcmp(name, "fill") == 0)
+        run_fill(pages);
     else if (strcmp(name, "latency") == 0)
         run_latency(pages);
     else
