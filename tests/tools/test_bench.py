@@ -6,6 +6,7 @@ import sys
 from contextlib import nullcontext
 
 import pytest
+from bench import __main__ as program
 from bench import chart, linux, report, tuning
 from bench.comparison import LINUX, NIXIE, PAPER, TRIES, Comparison, Plan, Result
 from bench.guest import Guest, Sample, Stalled
@@ -83,11 +84,27 @@ def test_a_missing_row_fails_the_benchmark(system, hangs):
         comparison_with_hangs(system, hangs).run()
 
 
-def test_a_pool_with_which_linux_keeps_hanging_is_given_up(monkeypatch):
+def test_what_was_measured_before_a_failure_is_kept(monkeypatch, tmp_path):
+    class Failing(Comparison):
+        def run(self):
+            self.results[ROWS[0]].runs.append({LINUX: [5.0], NIXIE: [1.0]})
+            raise Failure("the row is missing")
+
+    monkeypatch.setattr(program, "Comparison", Failing)
+    monkeypatch.setattr(report, "describe_host", lambda: "A host.")
+    monkeypatch.setattr("sys.argv", ["bench", "--output", str(tmp_path)])
+    with pytest.raises(Failure, match="the row is missing"):
+        program.run(program.parse_arguments())
+    text = (tmp_path / "results.md").read_text()
+    assert text.startswith("**Unfinished") and "5.00" in text and ROWS[1].title not in text
+
+
+@pytest.mark.parametrize("best, given_up", [(75, [100]), (50, [75, 100])])
+def test_a_pool_with_which_linux_keeps_hanging_is_given_up(monkeypatch, best, given_up):
     class Starving(linux.Linux):
         """The larger its pool the faster it is, until it hangs."""
         def run(self, command, patience=None):
-            if self.pool == 100 and "compressible" in command:
+            if self.pool > best and "compressible" in command:
                 raise Stalled(LINUX, "no answer")
             return Sample({"timed": 200 - self.pool, "count": 1, "peak_kib": 8192})
 
@@ -99,8 +116,9 @@ def test_a_pool_with_which_linux_keeps_hanging_is_given_up(monkeypatch):
     row = next(row for row in ROWS if row.name == "compressible")
     comparison = Comparison(Plan([row], 1, 2048, False, {}), None, print)
     comparison.run()
-    assert comparison.results[row].tuning.zswap == 75
-    assert comparison.results[row].pools_given_up() == [100] and len(comparison.hangs) == 2
+    assert comparison.results[row].tuning.zswap == best
+    assert comparison.results[row].pools_given_up() == given_up
+    assert len(comparison.hangs) == 2 * len(given_up)
 
 
 @pytest.mark.parametrize("name, best", [("forward", Tuning(5, True)), ("random", Tuning(0, False)),

@@ -59,6 +59,15 @@ def parse_arguments() -> argparse.Namespace:
     return args
 
 
+def publish(comparison: Comparison, figures: list[scaling.Figure], plan: Plan, folder: Path,
+            warnings: list[str]) -> None:
+    text = "\n\n".join([*warnings, *report.paragraphs(comparison, figures, plan)]) + "\n"
+    print(text, end="")
+    (folder / "results.md").write_text(text)
+    if comparison.measured():
+        chart.draw(comparison.measured(), folder / "chart.svg")
+
+
 def run(args: argparse.Namespace) -> None:
     start = time.monotonic()
 
@@ -70,20 +79,19 @@ def run(args: argparse.Namespace) -> None:
     plan = Plan([row for row in ROWS if row.name in args.rows], args.rounds, args.frames,
                 args.thorough, systems, args.runs)
     args.output.mkdir(parents=True, exist_ok=True)
+    figures: list[scaling.Figure] = []
     with Workspace() as workspace:
         comparison = Comparison(plan, workspace.folder, progress)
-        comparison.run()
-    figures = []
-    for name, measure in MEASUREMENTS.items():
-        if name in args.rows:
-            progress(f"also measured: {name}")
-            figures += list(measure(plan))
-
-    text = "\n\n".join(report.paragraphs(comparison, figures, plan)) + "\n"
-    print(text, end="")
-    (args.output / "results.md").write_text(text)
-    if plan.rows:
-        chart.draw(list(comparison.results.values()), args.output / "chart.svg")
+        try:
+            comparison.run()
+            for name, measure in MEASUREMENTS.items():
+                if name in args.rows:
+                    progress(f"also measured: {name}")
+                    figures += measure(plan)
+        except (Failure, KeyboardInterrupt):
+            publish(comparison, figures, plan, args.output, ["**Unfinished:** rows are missing."])
+            raise
+    publish(comparison, figures, plan, args.output, [])
     progress(f"the results are in {args.output}")
     for name, error in report.clock_errors(comparison.guests).items():
         if abs(error) > CLOCK_TOLERANCE:

@@ -5,6 +5,7 @@ import math
 import os
 import statistics
 import subprocess
+import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -21,6 +22,7 @@ LINUX, NIXIE, PAPER = linux.NAME, "Nixie", "--paper"
 TRIES = 4  # of a row in which Linux hangs, as it sometimes does while it swaps to NBD
 POOL_HANGS = 2  # after which a row gives up a size of zswap's pool: a large one can starve Linux
 FIRST_PATIENCE = 45.0  # seconds for Linux to run a row of our own. Each try gets as much again.
+POOL_PATIENCE = 3  # times its longest sample of the row, after which Linux with a pool has hung
 WARM_UPS = 2  # untimed runs of a real program in Nixie, for those that Linux has in its trials
 COMPRESS = 90  # Nixie's setting in the rows where Linux is best with zswap
 
@@ -48,6 +50,7 @@ class Result:
     trials: dict[Tuning, float] = field(default_factory=dict)  # kept if Linux hangs in a later one
     tuning: Tuning | None = None
     hung_pools: list[int] = field(default_factory=list)  # zswap's size, for each hang with it
+    longest: float = 0.0  # seconds that any one sample has taken Linux
     frames: list[int] = field(default_factory=list)  # as many as Linux held, in each run
     unpaged_cost: float | None = None  # on Linux, with memory to spare
 
@@ -100,6 +103,9 @@ class Comparison:
             for cpus in sorted({row.cpus for row in rows}):
                 self._compare_all([row for row in rows if row.cpus == cpus])
 
+    def measured(self) -> list[Result]:
+        return [result for result in self.results.values() if result.runs]
+
     def _archive(self, with_workloads: bool) -> Path:
         archive = self._folder / ("full.cpio" if with_workloads else "small.cpio")
         return archive if archive.exists() else initramfs.write(archive, with_workloads)
@@ -114,19 +120,21 @@ class Comparison:
         self.results[START].runs.append(costs)
 
     def _compare_all(self, rows: list[Row]) -> None:
-        """A row that cannot be had ends the benchmark. A Nixie that hangs gets no second try."""
+        """A row that cannot be had ends the benchmark. A Nixie that hangs gets no second try.
+        A hang with a pool counts against the pool, and not against the row."""
         tries = self._tries = dict.fromkeys(rows, 0)
         while rows:
             try:
                 self._compare_in_one_boot(rows)
             except Stalled as stall:
-                tries[rows[0]] += 1
+                if stall.name == LINUX and self._rival and self._rival.pool:
+                    self.results[rows[0]].hung_pools.append(self._rival.pool)
+                else:
+                    tries[rows[0]] += 1
                 if stall.name != LINUX or tries[rows[0]] == TRIES:
                     raise Failure(f"the row '{rows[0].name}' is missing: {stall}") from None
                 self._progress(f"{stall}; starting it again")
                 self.hangs.append(rows[0].title)
-                if self._rival and self._rival.pool:
-                    self.results[rows[0]].hung_pools.append(self._rival.pool)
 
     def _compare_in_one_boot(self, rows: list[Row]) -> None:
         """Takes each row off the list when it is done. Those that page come last."""
@@ -197,12 +205,20 @@ class Comparison:
         first = self._sample(rival, row)
         return first, held or first.peak_frames()
 
+    def _patience(self, guest: Guest, result: Result) -> float:
+        if isinstance(guest, Linux) and guest.pool and result.longest:
+            return POOL_PATIENCE * result.longest
+        is_quick = guest.name == LINUX and result.row.group != "programs"
+        return (FIRST_PATIENCE if is_quick else PATIENCE) * (1 + self._tries.get(result.row, 0))
+
     def _sample(self, guest: Guest, row: Row, remark: str = "") -> Sample:
         command = row.command_for(self.frames)
         if row.group == "programs" and command not in self._outputs:
             self._outputs[command] = output_on_host(command)
-        patience = PATIENCE if guest.name != LINUX or row.group == "programs" else FIRST_PATIENCE
-        sample = guest.run(command, patience * (1 + self._tries.get(row, 0)))
+        start, result = time.monotonic(), self.results[row]
+        sample = guest.run(command, self._patience(guest, result))
+        if guest.name == LINUX:
+            result.longest = max(result.longest, time.monotonic() - start)
         expected = self._outputs.get(command, [])
         if sample.output != expected:
             raise Failure(f"{guest.name}, {row.title}: printed {sample.output}, not {expected}")

@@ -99,7 +99,7 @@ def clock_errors(guests: list[Guest]) -> dict[str, float]:
 
 
 def paragraphs(comparison: Comparison, figures: list[Figure], plan: Plan) -> Iterator[str]:
-    results = list(comparison.results.values())
+    results = comparison.measured()
     paged = [result for result in results if result.row.pages]
     yield (f"{describe_host()}\nMedians of {plan.runs} run{'s' * (plan.runs > 1)} of "
            f"{plan.rounds} round{'s' * (plan.rounds > 1)}, ± half their range.")
