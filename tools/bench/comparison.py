@@ -207,7 +207,7 @@ class Comparison:
 
     def _patience(self, guest: Guest, result: Result) -> float:
         if isinstance(guest, Linux) and guest.pool and result.longest:
-            return POOL_PATIENCE * result.longest
+            return math.ceil(POOL_PATIENCE * result.longest)
         is_quick = guest.name == LINUX and result.row.group != "programs"
         return (FIRST_PATIENCE if is_quick else PATIENCE) * (1 + self._tries.get(result.row, 0))
 
