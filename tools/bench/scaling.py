@@ -73,13 +73,17 @@ def more_memory(plan: Plan) -> Iterator[Figure]:
 
 
 def more_data(plan: Plan) -> Iterator[Figure]:
-    pages = plan.frames * 3 // 2
-    with boot(plan, "--frames", plan.frames // 2) as guest:
-        rounds = [[guest.run(f"./paging forward {size}").figures["timed"]
-                   for size in (pages, GROWTH * pages)] for _ in range(plan.samples)]
-    short, long = (statistics.median(times) for times in zip(*rounds))
-    yield Figure(f"time to page {GROWTH} times the data in order, in the same frames",
-                 long / short, "×", GROWTH * GROWTH_LIMIT, f"{short:.2f} s, then {long:.2f} s")
+    """In the same frames a smaller share of the data stays resident, so more of it has to move."""
+    few = plan.frames // 2
+    pages = DATA_PER_FRAME * few
+    with boot(plan, "--frames", few) as small, boot(plan, "--frames", GROWTH * few) as large:
+        cases = [(small, pages), (small, GROWTH * pages), (large, GROWTH * pages)]
+        rounds = [[guest.run(f"./paging forward {size}").figures["timed"] for guest, size in cases]
+                  for _ in range(plan.samples)]
+    short, *longer = (statistics.median(times) for times in zip(*rounds))
+    for frames, long in zip(["the same", f"{GROWTH} times the"], longer):
+        yield Figure(f"time to page {GROWTH} times the data in order, in {frames} frames",
+                     long / short, "×", GROWTH * GROWTH_LIMIT, f"{short:.2f} s, then {long:.2f} s")
 
 
 def more_processes(plan: Plan) -> Iterator[Figure]:
