@@ -81,6 +81,12 @@ def test_sweeps_drop_pages_behind_them(program):
     assert counters["pages_dropped_behind"] > 200
 
 
+def test_regions_are_read_around(program):
+    counters = totals(simulate(program, policy="sprite", frames=96, paper=0, read_around=12, runs=6,
+                               actions=600))
+    assert counters["pages_read_around"] > 50
+
+
 def test_compressed_pages(program):
     counters = totals(simulate(program, policy="sprite", frames=64, compress=5, runs=6))
     assert counters["compressed_ins"] and counters["compressed_write_backs"]

@@ -78,7 +78,7 @@ ROWS = [
     files("stream", "a file larger than memory", "page", "{pages}"),
     basic("zero", "zero fill in order", "page", "zero 2048 16"),
     basic("scatter", "zero fill, scattered", "fault", "scatter 2048 64", goal=1.5),
-    basic("cow", "copy-on-write in order", "page", "cow 2048 8"),
+    basic("cow", "copy-on-write in order", "page", "cow 2048 32"),
     basic("null", "null system call", "call", "null 100000 20"),
     basic("pipe", "pipe round trip", "trip", "pipe 1000 5"),
     basic("fork-wait", "fork+wait", "child", "fork 100 5"),

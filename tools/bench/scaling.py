@@ -31,6 +31,7 @@ WORKLOAD_OF_SETTING = {
     "cluster_writes=0": "./paging forward {pages}",
     "read_ahead=0": "./paging forward {pages}",
     "map_ahead=0": "./paging forward {pages}",
+    "read_around=0": "./paging hot {pages}",
     "zero_pages=0": "./basics zero {pages} 1",
     "zero_ahead=0": "./basics zero {few} 32",
     "copy_ahead=0": "./basics cow {few} 16",

@@ -6,9 +6,8 @@
  * Code is not run in order, so a fault there brings in the rest of its PMEG instead. */
 #include "lib/counter.h"
 #include "lib/setting.h"
-#include "vm/extras/compress/pool.h"
+#include "vm/extras/prefetch.h"
 #include "vm/moments.h"
-#include "vm/page_in.h"
 
 #define HISTORIES 128
 #define READ_STREAMS 4
@@ -25,7 +24,6 @@ SETTING(map_ahead, SETTING_SPECULATIVE, 60, 0, 1024,
         "the most pages that were read ahead and are mapped by one fault; half the window at most");
 
 COUNTER(pages_mapped_ahead);
-COUNTER(pages_read_ahead);
 COUNTER(pages_read_in_vain);
 
 struct read_stream {
@@ -40,12 +38,6 @@ struct history {
     unsigned segment_id;
     unsigned waste; /* rises with each page read in vain, and falls with each that was not */
     struct read_stream streams[READ_STREAMS]; /* the most recently used first */
-};
-
-/* The pages of a segment that may be read ahead: [start, end). */
-struct bounds {
-    struct segment *segment;
-    vpn_t start, end;
 };
 
 /* Guarded by vm_lock. Two segments that meet in one of these only spoil each other's guesses. */
@@ -67,80 +59,6 @@ static unsigned widest_window(const struct segment *segment)
     return (unsigned)MAX(pages >> (history_of(segment)->waste / WASTE_TO_HALVE), MIN(pages, 2));
 }
 
-/* The keeper of a page that is on the server and in no frame, or NULL. A page whose read has failed
- * is left to a fault, so that guesses do not use up its tries. */
-static struct pte *keeper_to_read(struct bounds bounds, vpn_t vpn)
-{
-    bool is_within = vpn >= bounds.start && vpn < bounds.end;
-    struct pte *pte = is_within ? page_table_find(bounds.segment, vpn) : NULL;
-    enum whereabouts where = pte ? page_whereabouts(pte) : NOWHERE;
-
-    if (where != IN_SWAP && where != IN_FILE)
-        return NULL;
-
-    struct pte *keeper = page_in_keeper(pte);
-    if (keeper->failed_reads || keeper->segment->frozen || pool_has(keeper))
-        return NULL;
-    return where == IN_SWAP || backing_place(keeper).size ? keeper : NULL;
-}
-
-static bool comes_next(const struct pte *keeper, const struct transfer *transfer)
-{
-    struct place place = backing_place(keeper);
-
-    return place.reader == transfer->file && place.offset == transfer->offset + transfer->size;
-}
-
-/* Starts one read of the page at `first`, and of those that follow it both here and in its file.
- * Returns how many, at most `count`; 0 if that would take a wait. */
-static unsigned start_read(struct bounds bounds, vpn_t first, unsigned count)
-{
-    struct transfer *transfer = NULL;
-    unsigned taken = 0;
-
-    for (; taken < MIN(count, TRANSFER_PAGES); taken++) {
-        struct pte *keeper = keeper_to_read(bounds, first + taken);
-        struct frame *frame;
-
-        if (!keeper || (transfer && !comes_next(keeper, transfer)) ||
-            !(frame = frame_try_allocate(NULL)))
-            break;
-        if (!transfer && !(transfer = transfer_take(FOR_READING))) {
-            frame_free(frame);
-            break;
-        }
-        page_in_add(transfer, keeper, frame);
-        frame->read_ahead = true;
-    }
-    if (transfer)
-        transfer_start(transfer);
-    return taken;
-}
-
-/* Asks for those of `count` neighbours that are out. False if it had to stop short. */
-static bool request(struct bounds bounds, vpn_t first, unsigned count)
-{
-    for (unsigned done = 0, started; done < count; done += started) {
-        started = 1;
-        if (!keeper_to_read(bounds, first + done))
-            continue;
-        if (pages_being_read >= count_frames_total / 4 ||
-            !(started = start_read(bounds, first + done, count - done)))
-            return false;
-        count_pages_read_ahead += started;
-    }
-    return true;
-}
-
-/* The next mapping holds other data, of which a stream in this one says nothing. */
-static struct bounds bounds_around(struct segment *segment, vpn_t vpn)
-{
-    const struct range *range = range_find(&segment->ranges, vpn);
-
-    return range ? (struct bounds){segment, range->start, range->end}
-                 : (struct bounds){segment, 0, PAGE_TABLE_LIMIT};
-}
-
 /* Neighbours are asked for a request's worth at a time, which is what makes them cheap. */
 static void fill_window(struct segment *segment, struct read_stream *stream)
 {
@@ -154,7 +72,7 @@ static void fill_window(struct segment *segment, struct read_stream *stream)
     for (unsigned count = dense ? batch : 1; stream->ahead + count <= stream->window;) {
         int strides = (int)stream->ahead + (stream->stride < 0 ? (int)count : 1);
 
-        if (!request(bounds, stream->last + (vpn_t)(strides * stream->stride), count))
+        if (!prefetch(bounds, stream->last + (vpn_t)(strides * stream->stride), count))
             return;
         stream->ahead += count;
     }
@@ -262,7 +180,7 @@ static void on_miss(struct pte *pte)
     if (segment->kind == SEGMENT_CODE) {
         unsigned count = MIN(widest_window(segment), MMU_BOUNDARY);
 
-        request(bounds_around(segment, pte->vpn), ROUND_DOWN(pte->vpn, count), count);
+        prefetch(bounds_around(segment, pte->vpn), ROUND_DOWN(pte->vpn, count), count);
     } else {
         follow_streams(segment, pte->vpn);
     }

@@ -1,5 +1,5 @@
 /* usage: simulation [seed=N] [runs=N] [actions=N] [policy=NAME] [mmu=NAME] [frames=N] [paper=0|1]
- *                   [hazards=PERCENT] [hiccups=0|1] [scatter=0|1] [loops=0|1]
+ *                   [hazards=PERCENT] [hiccups=0|1] [scatter=0|1] [loops=0|1] [read_around=PAGES]
  *                   [trace=FILE] [verbose=1]
  *
  * Boots a machine for each seed in turn; the seed chooses whatever is not given. A run that passes
@@ -124,8 +124,8 @@ static unsigned number_argument(const char *name, unsigned otherwise)
 static void check_argument(const char *word)
 {
     static const char usage[] =
-        "^((seed|runs|actions|frames|cpus|paper|hazards|hiccups|compress|scatter|loops|verbose)="
-        "[0-9]{1,9}|(policy|mmu|trace)=.+)$";
+        "^((seed|runs|actions|frames|cpus|paper|hazards|hiccups|compress|read_around|scatter|loops|"
+        "verbose)=[0-9]{1,9}|(policy|mmu|trace)=.+)$";
     regex_t pattern;
 
     if (regcomp(&pattern, usage, REG_EXTENDED) || regexec(&pattern, word, 0, NULL, 0))
@@ -172,6 +172,7 @@ static void boot(void *unused)
     narrate("mmu %s, policy %s, %u frames, paper %d", mmu, policy, frames, paper);
     choose_settings(paper, policy);
     setting_compress = number_argument("compress", paper || one_in(2) ? 0 : 90 >> random_below(6));
+    setting_read_around = number_argument("read_around", (unsigned)setting_read_around);
     setting_unix_swap = one_in(8) ? 1U << 30 : 0;
 
     memory_start(frames);

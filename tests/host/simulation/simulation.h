@@ -101,7 +101,7 @@ struct stored_file {
 };
 
 extern uint64_t server_refusals, server_hiccups, server_damages; /* how often each has struck */
-extern uint64_t setting_unix_swap;
+extern uint64_t setting_read_around, setting_unix_swap;
 extern uint64_t server_open_files, server_swap_files;
 
 void server_start(void);
