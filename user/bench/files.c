@@ -24,6 +24,31 @@
 static uint64_t buffer[STREAM_PIECE / sizeof(uint64_t)];
 static char name[32];
 
+/* Linux may move less than it was asked to when it is short of memory, so these two go on. */
+static void write_piece(int file, size_t size)
+{
+    for (size_t done = 0; done < size;) {
+        ssize_t moved = write(file, (char *)buffer + done, size - done);
+
+        if (moved <= 0)
+            err(2, "write");
+        done += (size_t)moved;
+    }
+}
+
+static void read_piece(int file, size_t size)
+{
+    for (size_t done = 0; done < size;) {
+        ssize_t moved = read(file, (char *)buffer + done, size - done);
+
+        if (moved < 0)
+            err(2, "read");
+        if (moved == 0)
+            errx(1, "WRONG DATA: %s ends early", name);
+        done += (size_t)moved;
+    }
+}
+
 /* Each piece of a file begins and ends with its number. Checking more would time the check. */
 static void write_pieces(size_t count, size_t size, uint64_t first)
 {
@@ -33,8 +58,7 @@ static void write_pieces(size_t count, size_t size, uint64_t first)
         err(2, "%s", name);
     for (size_t i = 0; i < count; i++) {
         buffer[0] = buffer[size / sizeof *buffer - 1] = first + i;
-        if (write(file, buffer, size) != (ssize_t)size)
-            err(2, "write");
+        write_piece(file, size);
     }
     if (close(file) != 0)
         err(2, "close");
@@ -46,10 +70,11 @@ static void read_pieces(size_t count, size_t size, uint64_t first)
 
     if (file < 0)
         err(2, "%s", name);
-    for (size_t i = 0; i < count; i++)
-        if (read(file, buffer, size) != (ssize_t)size || buffer[0] != first + i ||
-            buffer[size / sizeof *buffer - 1] != first + i)
+    for (size_t i = 0; i < count; i++) {
+        read_piece(file, size);
+        if (buffer[0] != first + i || buffer[size / sizeof *buffer - 1] != first + i)
             errx(1, "WRONG DATA: piece %zu of %s", i, name);
+    }
     close(file);
 }
 
