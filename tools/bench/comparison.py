@@ -178,8 +178,8 @@ class Comparison:
             if row.group == "programs":
                 for cold in ours * WARM_UPS:
                     self._sample(cold, row, " (warming up)")
-            for round_ in range(self._plan.rounds):
-                for guest in ours if first and not round_ else (rival, *ours):
+            for turn in range(self._plan.rounds * row.turns):
+                for guest in ours if first and not turn else (rival, *ours):
                     costs.setdefault(guest.name, []).append(self._sample(guest, row).cost())
         result.runs.append(costs)
         result.frames += [frames] if frames else []

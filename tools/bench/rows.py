@@ -5,6 +5,7 @@ from typing import NamedTuple
 DATA_PER_FRAME = 3
 PROGRAM_DATA_PER_FRAME = 1.5  # real programs go over their data many times, and add to it
 PAGING_GOAL = 4
+SHORT_TURNS = 4  # a slow second of the host's would otherwise fall on all of one system's samples
 
 
 class Row(NamedTuple):
@@ -18,6 +19,7 @@ class Row(NamedTuple):
     compresses: bool = False  # whether zswap is worth a trial
     in_order: bool = True  # whether reading ahead is likely to pay
     cpus: int = 1
+    turns: int = 1  # samples of each system in a round
 
     def command_for(self, frames: int) -> str:
         per_frame = PROGRAM_DATA_PER_FRAME if self.group == "programs" else DATA_PER_FRAME
@@ -44,7 +46,7 @@ def files(name: str, title: str, unit: str, arguments: str) -> Row:
 
 
 def basic(name: str, title: str, unit: str, arguments: str, goal: float = 2) -> Row:
-    return Row(name, "basics", title, unit, goal, f"./basics {arguments}")
+    return Row(name, "basics", title, unit, goal, f"./basics {arguments}", turns=SHORT_TURNS)
 
 
 def warm(name: str, title: str, times: int, command: str) -> Row:

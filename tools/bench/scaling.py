@@ -40,7 +40,7 @@ WORKLOAD_OF_SETTING = {
     "keep_code=0": "./timed lua documents.lua {half}",
     "tcp_batch=1": "./paging forward {pages}",
     "large_segments=31000": "./paging forward {pages}",
-    "net_poll=0": "./paging random {pages}",
+    "net_poll=0": "./paging hot {pages}",
 }
 
 
