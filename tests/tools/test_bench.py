@@ -27,7 +27,8 @@ def shell():
 
 
 def results(ratios):
-    return [Result(row, [{LINUX: [0.9 * ratio, ratio, 1.3 * ratio], NIXIE: [1.0], PAPER: [2.0]}])
+    return [Result(row, [{LINUX: [0.9 * ratio, ratio, 1.3 * ratio], NIXIE: [1.0] * 3,
+                          PAPER: [2.0] * 3}])
             for row, ratio in zip(ROWS, ratios)]
 
 
@@ -44,8 +45,8 @@ def test_each_workload_runs_and_reports(shell, row, tmp_path):
     assert bool(sample.output) == (row.group == "programs")
 
 
-def test_a_workload_that_fails_ends_the_run_with_its_words(shell):
-    with pytest.raises(Failure, match="status 1\n.*WRONG DATA"):
+def test_a_workload_that_fails_counts_as_a_hang_and_keeps_its_words(shell):
+    with pytest.raises(Stalled, match="status 1\n.*WRONG DATA"):
         shell.run("./lines write 10 | ./lines check 10")
 
 
@@ -145,6 +146,10 @@ def test_the_unlikely_extreme_is_tried_only_if_the_default_beats_the_other():
 
     assert search(5) == (5, {3, 5})
     assert search(0) == (0, {0, 3, 5})
+
+
+def test_a_host_that_slows_down_within_a_turn_does_not_change_the_ratio():
+    assert Result(ROWS[0], [{LINUX: [3, 3, 6], NIXIE: [1, 2, 2]}]).ratios_by_run(NIXIE) == [3]
 
 
 def test_the_table_has_medians_spread_ratios_and_verdicts():

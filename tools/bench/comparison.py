@@ -19,7 +19,7 @@ from .linux import Linux, Tuning
 from .rows import START, Row
 
 LINUX, NIXIE, PAPER = linux.NAME, "Nixie", "--paper"
-TRIES = 4  # of a row in which Linux hangs, as it sometimes does while it swaps to NBD
+TRIES = 4  # of a row in which Linux hangs or fails, as it sometimes does when memory is short
 POOL_HANGS = 2  # after which a row gives up a size of zswap's pool: a large one can starve Linux
 FIRST_PATIENCE = 45.0  # seconds for Linux to run a row of our own. Each try gets as much again.
 POOL_PATIENCE = 3  # times its longest sample of the row, after which Linux with a pool has hung
@@ -69,7 +69,8 @@ class Result:
         return statistics.median(self.costs(system))
 
     def ratios_by_run(self, system: str) -> list[float]:
-        return [statistics.median(run[LINUX]) / statistics.median(run[system])
+        """Samples of one turn are compared with each other, since the host's speed drifts."""
+        return [statistics.median(theirs / ours for theirs, ours in zip(run[LINUX], run[system]))
                 for run in self.runs if system in run]
 
     def ratio(self, system: str) -> float:

@@ -12,7 +12,7 @@ PATIENCE = 120.0  # seconds for one command
 
 
 class Stalled(Failure):
-    """A machine has stopped, or does not answer."""
+    """A machine has stopped, does not answer, or could not do what it was told."""
 
     def __init__(self, name: str, text: str) -> None:
         super().__init__(text)
@@ -65,7 +65,8 @@ class Guest:
             word, _, rest = line.partition(" ")
             if word == last_word:
                 if rest not in ("", "0"):
-                    raise Failure(self._words(f"a command ended with status {rest}", sample.output))
+                    raise Stalled(self.name,
+                                  self._words(f"a command ended with status {rest}", sample.output))
                 return sample
             self._note(sample, line)
 

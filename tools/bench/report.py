@@ -112,7 +112,7 @@ def paragraphs(comparison: Comparison, figures: list[Figure], plan: Plan) -> Ite
     if comparison.hangs:
         rows = (title + f" ({count} times)" * (count > 1)
                 for title, count in Counter(comparison.hangs).items())
-        yield f"Linux hung, and the row was run again, in: {'; '.join(rows)}."
+        yield f"Linux hung or failed, and the row was run again, in: {'; '.join(rows)}."
     for result in results:
         for pool in result.pools_given_up():
             yield (f"For {result.row.title}, zswap {pool}% was given up since Linux hung with it. "

@@ -5,7 +5,7 @@ from typing import NamedTuple
 DATA_PER_FRAME = 3
 PROGRAM_DATA_PER_FRAME = 1.5  # real programs go over their data many times, and add to it
 PAGING_GOAL = 4
-SHORT_TURNS = 4  # a slow second of the host's would otherwise fall on all of one system's samples
+SHORT_TURNS = 8  # a slow second of the host's would otherwise fall on all of one system's samples
 
 
 class Row(NamedTuple):
@@ -79,10 +79,10 @@ ROWS = [
     files("many", "many small files", "file", "200"),
     files("stream", "a file larger than memory", "page", "{pages}"),
     basic("zero", "zero fill in order", "page", "zero 2048 16"),
-    basic("scatter", "zero fill, scattered", "fault", "scatter 2048 64", goal=1.5),
-    basic("cow", "copy-on-write in order", "page", "cow 2048 32"),
-    basic("null", "null system call", "call", "null 100000 20"),
-    basic("pipe", "pipe round trip", "trip", "pipe 1000 5"),
+    basic("scatter", "zero fill, scattered", "fault", "scatter 2048 16", goal=1.5),
+    basic("cow", "copy-on-write in order", "page", "cow 2048 8"),
+    basic("null", "null system call", "call", "null 100000 4"),
+    basic("pipe", "pipe round trip", "trip", "pipe 1000 2"),
     basic("fork-wait", "fork+wait", "child", "fork 100 5"),
     basic("exec", "fork+exec+wait", "child", "exec 50 5"),
     warm("python", "Python's start, warm", 5, "/usr/bin/python3 -c pass"),
