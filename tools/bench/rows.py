@@ -73,8 +73,8 @@ ROWS = [
     program("lua", "Lua", "lua documents.lua {pages}"),
     program("sqlite", "SQLite", "sqlite :memory: 'CREATE TABLE size AS SELECT {pages} AS pages' "
             '"$(cat records.sql)"'),
-    files("reread", "reading a cached file again", "KiB", "512 40"),
-    files("bulk", "the same in long reads", "KiB", "512 160"),
+    files("reread", "reading a cached file again", "KiB", "512 40")._replace(turns=SHORT_TURNS),
+    files("bulk", "the same in long reads", "KiB", "512 160")._replace(turns=SHORT_TURNS),
     files("writes", "small writes", "write", "2000"),
     files("many", "many small files", "file", "200"),
     files("stream", "a file larger than memory", "page", "{pages}"),
