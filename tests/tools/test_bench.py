@@ -1,5 +1,6 @@
 """The benchmark's arithmetic and its reading of a guest. No test here times anything."""
 
+import itertools
 import os
 import subprocess
 import sys
@@ -120,6 +121,33 @@ def test_a_pool_with_which_linux_keeps_hanging_is_given_up(monkeypatch, best, gi
     assert comparison.results[row].tuning.zswap == best
     assert comparison.results[row].pools_given_up() == given_up
     assert len(comparison.hangs) == 2 * len(given_up)
+
+
+def test_a_pool_that_was_given_up_is_reported_with_its_best_trial():
+    trials = {Tuning(0, False, 100): 4.0, Tuning(3, False, 100): 5.0, Tuning(0, False, 50): 3.0}
+    result = Result(ROWS[0], [{LINUX: [9.0], NIXIE: [2.0]}], trials=trials)
+    assert report.pool_given_up(result, 100).endswith("4 s, which is 2.00 times Nixie's median.")
+    assert report.pool_given_up(result, 75).endswith("That may favour Nixie.")
+
+
+def test_the_turns_before_a_hang_are_kept(monkeypatch):
+    samples = itertools.count(1)
+
+    class GoodForOneSample(linux.Linux):
+        is_spent = False
+
+        def run(self, command, patience=None):
+            if self.is_spent:
+                raise Stalled(LINUX, "no answer")
+            self.is_spent = True
+            return Sample({"timed": next(samples), "count": 1})
+
+    monkeypatch.setattr(linux, "boot", lambda *_, **__: nullcontext(GoodForOneSample(LINUX, 0, 0)))
+    monkeypatch.setattr(Comparison, "_archive", lambda *_, **__: None)
+    row = next(row for row in ROWS if row.name == "writes")
+    comparison = Comparison(Plan([row], 5, 2048, False, {}, runs=2), None, print)
+    comparison.run()
+    assert comparison.results[row].runs == [{LINUX: [1, 2, 3, 4, 5]}, {LINUX: [6, 7, 8, 9, 10]}]
 
 
 @pytest.mark.parametrize("name, best", [("forward", Tuning(5, True)), ("random", Tuning(0, False)),

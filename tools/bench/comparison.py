@@ -6,7 +6,7 @@ import os
 import statistics
 import subprocess
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -19,7 +19,7 @@ from .linux import Linux, Tuning
 from .rows import START, Row
 
 LINUX, NIXIE, PAPER = linux.NAME, "Nixie", "--paper"
-TRIES = 4  # of a row in which Linux hangs or fails, as it sometimes does when memory is short
+TRIES = 4  # of a turn in which Linux hangs or fails, as it sometimes does when memory is short
 POOL_HANGS = 2  # after which a row gives up a size of zswap's pool: a large one can starve Linux
 FIRST_PATIENCE = 45.0  # seconds for Linux to run a row of our own. Each try gets as much again.
 POOL_PATIENCE = 3  # times its longest sample of the row, after which Linux with a pool has hung
@@ -47,6 +47,7 @@ class Plan:
 class Result:
     row: Row
     runs: list[Costs] = field(default_factory=list)
+    under_way: Costs = field(default_factory=dict)  # the present run's whole turns
     trials: dict[Tuning, float] = field(default_factory=dict)  # kept if Linux hangs in a later one
     tuning: Tuning | None = None
     hung_pools: list[int] = field(default_factory=list)  # zswap's size, for each hang with it
@@ -57,6 +58,10 @@ class Result:
     def pools_given_up(self) -> list[int]:
         return sorted({pool for pool in self.hung_pools
                        if self.hung_pools.count(pool) >= POOL_HANGS})
+
+    def best_trial(self, pool: int) -> float | None:
+        return min((cost for setting, cost in self.trials.items() if setting.zswap == pool),
+                   default=None)
 
     def systems(self) -> list[str]:
         """The kinds of Nixie."""
@@ -169,7 +174,6 @@ class Comparison:
             options += ["--frames", frames]
         extra = ["--set", f"compress={COMPRESS}"] if result.tuning and result.tuning.zswap else []
 
-        costs: Costs = {LINUX: [first.cost()] if first else []}
         with contextlib.ExitStack() as machines:
             ours = [machines.enter_context(nixie.boot([*options, *extra * (system != PAPER), *own],
                                                       system))
@@ -179,11 +183,21 @@ class Comparison:
             if row.group == "programs":
                 for cold in ours * WARM_UPS:
                     self._sample(cold, row, " (warming up)")
-            for turn in range(self._plan.rounds * row.turns):
-                for guest in ours if first and not turn else (rival, *ours):
-                    costs.setdefault(guest.name, []).append(self._sample(guest, row).cost())
-        result.runs.append(costs)
+            self._take_turns(result, rival, ours, first)
         result.frames += [frames] if frames else []
+
+    def _take_turns(self, result: Result, rival: Linux, ours: Sequence[Guest],
+                    first: Sample | None) -> None:
+        """Goes on from any turns that were finished before a hang. `first` is Linux's."""
+        row, costs = result.row, result.under_way
+        while len(costs.get(LINUX, [])) < self._plan.rounds * row.turns:
+            turn = {LINUX: first or self._sample(rival, row)}
+            turn |= {guest.name: self._sample(guest, row) for guest in ours}
+            for system, sample in turn.items():
+                costs.setdefault(system, []).append(sample.cost())
+            first, self._tries[row] = None, 0
+        result.runs.append(costs)
+        result.under_way = {}
 
     def _begin_paging(self, result: Result, rival: Linux) -> tuple[Sample, int]:
         """Linux's first round at its best setting, and how many frames it had for that."""

@@ -79,6 +79,14 @@ def linux_table(results: list[Result]) -> str:
                    paging_share(result)] for result in results])
 
 
+def pool_given_up(result: Result, pool: int) -> str:
+    text = f"For {result.row.title}, zswap {pool}% was given up since Linux hung with it. "
+    if trial := result.best_trial(pool):
+        return (f"{text}Its best trial took {duration(trial)}, which is "
+                f"{trial / result.median(NIXIE):.2f} times Nixie's median.")
+    return text + "That may favour Nixie."
+
+
 def figure_table(figures: list[Figure]) -> str:
     return table(["measure", "value", "from", "at most"], [
         [figure.title, f"{figure.value:.{0 if figure.value >= 100 else 2}f}{figure.unit}",
@@ -112,11 +120,10 @@ def paragraphs(comparison: Comparison, figures: list[Figure], plan: Plan) -> Ite
     if comparison.hangs:
         rows = (title + f" ({count} times)" * (count > 1)
                 for title, count in Counter(comparison.hangs).items())
-        yield f"Linux hung or failed, and the row was run again, in: {'; '.join(rows)}."
+        yield f"Linux hung or failed, and was booted again, in: {'; '.join(rows)}."
     for result in results:
         for pool in result.pools_given_up():
-            yield (f"For {result.row.title}, zswap {pool}% was given up since Linux hung with it. "
-                   "That may favour Nixie.")
+            yield pool_given_up(result, pool)
     if errors := clock_errors(comparison.guests):
         yield ("Guest time against the host's: "
                + ", ".join(f"{name} {error:+.1%}" for name, error in errors.items()) + ".")
