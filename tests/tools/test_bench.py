@@ -101,12 +101,11 @@ def test_what_was_measured_before_a_failure_is_kept(monkeypatch, tmp_path):
     assert text.startswith("**Unfinished") and "5.00" in text and ROWS[1].title not in text
 
 
-@pytest.mark.parametrize("best, given_up", [(75, [100]), (50, [75, 100])])
-def test_a_pool_with_which_linux_keeps_hanging_is_given_up(monkeypatch, best, given_up):
+def compress_against(monkeypatch, hangs_with, rounds=1):
     class Starving(linux.Linux):
-        """The larger its pool the faster it is, until it hangs."""
+        """The larger its pool the faster it is."""
         def run(self, command, patience=None):
-            if self.pool > best and "compressible" in command:
+            if "compressible" in command and hangs_with(self.pool):
                 raise Stalled(LINUX, "no answer")
             return Sample({"timed": 200 - self.pool, "count": 1, "peak_kib": 8192})
 
@@ -116,11 +115,23 @@ def test_a_pool_with_which_linux_keeps_hanging_is_given_up(monkeypatch, best, gi
     monkeypatch.setattr(linux, "boot", lambda *_, **__: nullcontext(Starving(LINUX, -1, -1)))
     monkeypatch.setattr(Comparison, "_archive", lambda *_, **__: None)
     row = next(row for row in ROWS if row.name == "compressible")
-    comparison = Comparison(Plan([row], 1, 2048, False, {}), None, print)
+    comparison = Comparison(Plan([row], rounds, 2048, False, {}), None, print)
     comparison.run()
-    assert comparison.results[row].tuning.zswap == best
-    assert comparison.results[row].pools_given_up() == given_up
-    assert len(comparison.hangs) == 2 * len(given_up)
+    return comparison.results[row], len(comparison.hangs)
+
+
+@pytest.mark.parametrize("best, given_up", [(75, [100]), (50, [75, 100])])
+def test_a_pool_with_which_linux_keeps_hanging_is_given_up(monkeypatch, best, given_up):
+    result, hangs = compress_against(monkeypatch, lambda pool: pool > best)
+    assert result.tuning.zswap == best
+    assert result.pools_given_up() == given_up
+    assert hangs == TRIES * len(given_up)
+
+
+def test_a_pool_with_which_linux_hangs_now_and_then_is_kept(monkeypatch):
+    luck = itertools.cycle([True, False])
+    result, hangs = compress_against(monkeypatch, lambda pool: pool and next(luck), rounds=8)
+    assert result.tuning.zswap == 100 and hangs > 8
 
 
 def test_a_pool_that_was_given_up_is_reported_with_its_best_trial():

@@ -20,7 +20,6 @@ from .rows import START, Row
 
 LINUX, NIXIE, PAPER = linux.NAME, "Nixie", "--paper"
 TRIES = 4  # of a turn in which Linux hangs or fails, as it sometimes does when memory is short
-POOL_HANGS = 2  # after which a row gives up a size of zswap's pool: a large one can starve Linux
 FIRST_PATIENCE = 45.0  # seconds for Linux to run a row of our own. Each try gets as much again.
 POOL_PATIENCE = 3  # times its longest sample of the row, after which Linux with a pool has hung
 WARM_UPS = 2  # untimed runs of a real program in Nixie, for those that Linux has in its trials
@@ -50,14 +49,14 @@ class Result:
     under_way: Costs = field(default_factory=dict)  # the present run's whole turns
     trials: dict[Tuning, float] = field(default_factory=dict)  # kept if Linux hangs in a later one
     tuning: Tuning | None = None
-    hung_pools: list[int] = field(default_factory=list)  # zswap's size, for each hang with it
+    hung_pools: list[int] = field(default_factory=list)  # a size for each hang since it worked
     longest: float = 0.0  # seconds that any one sample has taken Linux
     frames: list[int] = field(default_factory=list)  # as many as Linux held, in each run
     unpaged_cost: float | None = None  # on Linux, with memory to spare
 
     def pools_given_up(self) -> list[int]:
-        return sorted({pool for pool in self.hung_pools
-                       if self.hung_pools.count(pool) >= POOL_HANGS})
+        """A large pool can starve Linux."""
+        return sorted({pool for pool in self.hung_pools if self.hung_pools.count(pool) >= TRIES})
 
     def best_trial(self, pool: int) -> float | None:
         return min((cost for setting, cost in self.trials.items() if setting.zswap == pool),
@@ -232,8 +231,9 @@ class Comparison:
             self._outputs[command] = output_on_host(command)
         start, result = time.monotonic(), self.results[row]
         sample = guest.run(command, self._patience(guest, result))
-        if guest.name == LINUX:
+        if isinstance(guest, Linux):
             result.longest = max(result.longest, time.monotonic() - start)
+            result.hung_pools = [pool for pool in result.hung_pools if pool != guest.pool]
         expected = self._outputs.get(command, [])
         if sample.output != expected:
             raise Failure(f"{guest.name}, {row.title}: printed {sample.output}, not {expected}")
