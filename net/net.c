@@ -122,6 +122,7 @@ void net_exchange(void)
 {
     connection_send();
     card_flush();
+    card_set_interrupts(true); /* which is good for one interrupt */
     if (!card_has_frames())
         repeat_wait_for_host();
     interface_receive(&interface);

@@ -9,6 +9,7 @@ import time
 
 import pytest
 
+from harness.debugger import debug
 from harness.policies import LIVE
 from harness.relay import FLUSH, READ, WRITE, Cut, once
 
@@ -88,6 +89,13 @@ def test_a_rival_policy_repeats(boot, tmp_path, policy):
     first, second = (record(boot("hog 300K & hog 300K; wait", repeatable=True, policy=policy,
                                  frames=96, trace=trace), trace) for _ in range(2))
     assert first == second
+
+
+def test_the_card_wakes_a_machine_that_waits_for_a_reply(tmp_path):
+    """Or else each request would last until the timer ended the halt."""
+    answers, _ = debug(tmp_path, ["--repeatable", "--paper", "--frames=64", "--command=hog 1M"],
+                       ["break net.c:on_interrupt", "ignore 1 99", "break vm_drain", "continue"])
+    assert "Breakpoint 1, on_interrupt" in answers[-1]
 
 
 def test_files_keep_their_numbers_and_time_passes(boot):
